@@ -1,0 +1,3 @@
+"""Monte Carlo estimators."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""Stochastic processes and SDE schemes."""
+
+__all__: list[str] = []

@@ -1,0 +1,181 @@
+"""The registry: generators, their parameters and their claims, as named cases."""
+
+import hashlib
+import inspect
+import numbers
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+import numpy as np
+
+from variatebench.generators._arguments import require
+from variatebench.generators._claims.base import Claim
+from variatebench.generators._errors import UsageError
+from variatebench.generators._types import Function
+
+F = TypeVar("F", bound=Function)
+Parameters = Mapping[str, Any]
+Claims = Claim | Sequence[Claim] | Callable[..., Claim | Sequence[Claim]]
+Weaknesses = Mapping[str, str] | Callable[..., Mapping[str, str]]
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """A generator with one set of parameters."""
+
+    name: str
+    function: Function
+    claims: Claims
+    params: Parameters = field(default_factory=dict)
+    known_weakness: Weaknesses = field(default_factory=dict)
+    method: str = ""
+
+    @property
+    def generator(self) -> str:
+        return self.name.partition("[")[0]
+
+    @property
+    def module(self) -> str:
+        return getattr(self.function, "__module__", None) or ""
+
+    @property
+    def family(self) -> str:
+        """ "uniform", "variates", "estimators" or "processes" in the catalogue, else empty."""
+        package, _, rest = self.module.partition(".generators._")
+        return rest.partition(".")[0] if package == "variatebench" else ""
+
+    def build_claims(self) -> tuple[Claim, ...]:
+        built = self._evaluate(self.claims)
+        claims = tuple(built) if isinstance(built, list | tuple) else (built,)
+        rule = "be a claim such as vb.Distribution(law), or a list of claims"
+        require(claims and all(isinstance(c, Claim) for c in claims), "claims", built, rule)
+        return claims
+
+    def weaknesses(self) -> Mapping[str, str]:
+        found = self._evaluate(self.known_weakness)
+        require(isinstance(found, Mapping), "known_weakness", found, "map validators to reasons")
+        return dict(found)
+
+    def _evaluate(self, setting: Any) -> Any:
+        """A setting is a value, or a function of those parameters that it names."""
+        if not callable(setting):
+            return setting
+        wanted = inspect.signature(setting).parameters
+        if any(p.kind is p.VAR_KEYWORD for p in wanted.values()):
+            return setting(**self.params)
+        known = {**_defaults(self.function), **self.params}
+        return setting(**{name: known[name] for name in wanted if name in known})
+
+
+class Registry:
+    """Cases by generator name, in the order of registration."""
+
+    def __init__(self) -> None:
+        self._cases: dict[str, tuple[Case, ...]] = {}
+
+    def __iter__(self) -> Iterator[Case]:
+        return (case for cases in self._cases.values() for case in cases)
+
+    def add(self, cases: Sequence[Case]) -> None:
+        """Add one generator's cases. Running its definition again replaces them."""
+        new = cases[0]
+        for old in self._cases.get(new.generator, ()):
+            if old.module != new.module:
+                raise UsageError(
+                    f"two generators are named {new.generator!r}, in {old.module} and "
+                    f"{new.module}; give one of them another with register(name=...)"
+                )
+        self._cases[new.generator] = tuple(cases)
+
+
+CATALOGUE = Registry()
+USER = Registry()
+
+
+def register(
+    *,
+    claims: Claims,
+    params: Sequence[Parameters] | Mapping[str, Parameters] | None = None,
+    known_weakness: Weaknesses | None = None,
+    name: str | None = None,
+    method: str | None = None,
+) -> Callable[[F], F]:
+    """Register the decorated generator, and return it unchanged.
+
+    `params` is a list of keyword dictionaries, one for each case, or a dictionary of them by
+    label. `claims` and `known_weakness` are values, or functions of the parameters. `name` and
+    `method` default to the function's name and the first line of its docstring.
+    """
+
+    def decorate(function: F) -> F:
+        require(callable(function), "a generator", function, "be a function")
+        base = name or name_of(function)
+        require("[" not in base, "a generator's name", base, "not contain '['")
+        summary = method or (inspect.getdoc(function) or "").partition("\n")[0]
+        cases = [
+            Case(
+                f"{base}[{label}]" if label else base,
+                function,
+                claims,
+                keywords,
+                known_weakness or {},
+                summary,
+            )
+            for label, keywords in _labelled(base, params).items()
+        ]
+        if not callable(claims):
+            cases[0].build_claims()
+        (CATALOGUE if cases[0].family else USER).add(cases)
+        return function
+
+    return decorate
+
+
+def name_of(function: object) -> str:
+    inner = getattr(function, "func", function)
+    return str(getattr(inner, "__name__", type(inner).__name__)).strip("<>")
+
+
+def label_of(params: Parameters) -> str:
+    return ",".join(f"{key}={_spell(value)}" for key, value in params.items())
+
+
+def _labelled(base: str, params: Any) -> dict[str, Parameters]:
+    if params is None:
+        return {"": {}}
+    by_label = isinstance(params, Mapping)
+    sets = list(params.values() if by_label else params)
+    holds = sets and all(isinstance(keywords, Mapping) for keywords in sets)
+    require(holds, f"params of {base}", params, "be a list of dictionaries, one for each case")
+    labels = [str(label) for label in params] if by_label else [label_of(p) for p in sets]
+    for i, label in enumerate(labels):
+        if label in labels[:i]:
+            raise UsageError(
+                f"two cases would be named {base}[{label}]; give params as a dictionary by label"
+            )
+    return dict(zip(labels, sets, strict=True))
+
+
+def _spell(value: Any) -> str:
+    """A parameter as it appears in a case's name: the same in every process and version."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if value is None or isinstance(value, str | numbers.Number | type | np.dtype):
+        return value.__name__ if isinstance(value, type) else str(value)
+    if isinstance(value, Mapping):
+        return f"({label_of(value)})"
+    if isinstance(value, list | tuple | range):
+        text = f"({','.join(map(_spell, value))})"
+        return text if len(text) <= 40 else f"#{hashlib.sha256(text.encode()).hexdigest()[:6]}"
+    if hasattr(value, "dist") and hasattr(value, "kwds"):
+        return f"{value.dist.name}{_spell([*value.args, *value.kwds.values()])}"
+    return name_of(value)
+
+
+def _defaults(function: Function) -> dict[str, Any]:
+    try:
+        parameters = inspect.signature(function).parameters.values()
+    except (TypeError, ValueError):
+        return {}
+    return {p.name: p.default for p in parameters if p.default is not p.empty}

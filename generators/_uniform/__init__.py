@@ -1,0 +1,3 @@
+"""Uniform sources."""
+
+__all__: list[str] = []

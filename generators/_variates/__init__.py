@@ -1,0 +1,3 @@
+"""Variate methods."""
+
+__all__: list[str] = []

@@ -1,0 +1,81 @@
+"""Evidence for the eye, as plain data. Validators fill these in; reports draw them."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+
+Numbers = tuple[float | None, ...]
+Style = Literal["line", "steps", "points", "bars", "reference", "band", "errorbars"]
+
+
+@dataclass(frozen=True)
+class Series:
+    """One layer of a plot; an empty label keeps it out of the legend.
+
+    "reference" is a line that theory draws. "band" fills from `low` to `high` and has no `y`.
+    "errorbars" are points with whiskers from `low` to `high`. "steps" hold each `y` until the
+    next `x`. "bars" are centred on `x`. None marks a gap.
+    """
+
+    style: Style
+    label: str
+    x: Numbers
+    y: Numbers = ()
+    low: Numbers = ()
+    high: Numbers = ()
+
+
+@dataclass(frozen=True)
+class Plot:
+    title: str
+    x_label: str
+    y_label: str
+    series: tuple[Series, ...]
+    log_x: bool = False
+    log_y: bool = False
+    kind: Literal["plot"] = "plot"
+
+
+@dataclass(frozen=True)
+class Heatmaps:
+    """Matrices side by side on one colour scale, by their captions."""
+
+    title: str
+    x_label: str
+    y_label: str
+    ticks: tuple[str, ...]
+    panels: dict[str, tuple[Numbers, ...]]
+    kind: Literal["heatmaps"] = "heatmaps"
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    columns: tuple[str, ...]
+    rows: tuple[tuple[str | int | float | Plot | Heatmaps | None, ...], ...]
+    caption: str = ""
+    kind: Literal["table"] = "table"
+
+
+Exhibit = Plot | Heatmaps | Table
+
+
+def numbers(values: Iterable[Any]) -> Numbers:
+    """Values as stored in an exhibit: five digits of their spread, None where not finite."""
+    data = np.asarray(values, dtype=float)
+    known = data[np.isfinite(data)]
+    spread = np.ptp(known) if known.size else 0
+    digits = 5 + (int(np.log10(np.abs(known).max() / spread + 1)) if spread else 0)
+    return tuple(float(f"{v:.{digits}g}") if abs(v) < np.inf else None for v in data.tolist())
+
+
+def series(
+    style: Style, label: str, x: Any, y: Any = (), *, low: Any = (), high: Any = ()
+) -> Series:
+    return Series(style, label, numbers(x), numbers(y), numbers(low), numbers(high))
+
+
+def matrix(rows: Iterable[Any]) -> tuple[Numbers, ...]:
+    return tuple(numbers(row) for row in rows)
