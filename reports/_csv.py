@@ -1,0 +1,40 @@
+"""results.csv."""
+
+import csv
+import io
+import math
+from collections.abc import Iterable, Sequence
+
+from variatebench.reports._frame import COLUMNS, Row, rows
+from variatebench.reports._record import Run
+from variatebench.reports._wording import printable
+
+
+def results_csv(run: Run) -> str:
+    return _table(COLUMNS, rows(run))
+
+
+def merged_csv(runs: Sequence[tuple[str, Run]]) -> str:
+    """The rows of several labelled runs."""
+    labelled = (
+        (label, run.started, run.environment.label, *row)
+        for label, run in runs
+        for row in rows(run)
+    )
+    return _table(("run", "started", "environment", *COLUMNS), labelled)
+
+
+def _table(columns: Sequence[str], body: Iterable[Row]) -> str:
+    text = io.StringIO()
+    writer = csv.writer(text)
+    writer.writerow(columns)
+    writer.writerows(map(_cell, row) for row in body)
+    return text.getvalue()
+
+
+def _cell(value: str | float | None) -> str | float | None:
+    """Text that a spreadsheet would run as a formula gets an apostrophe in front."""
+    if not isinstance(value, str):
+        return value if value is not None and math.isfinite(value) else None
+    text = printable(value)
+    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text

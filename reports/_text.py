@@ -1,0 +1,52 @@
+"""The summary for a terminal, which is also the text of a failed assertion."""
+
+from textwrap import indent
+
+from variatebench.reports._findings import (
+    Finding,
+    caveats,
+    check_name,
+    conditions,
+    findings,
+    headline,
+    ruled_out,
+    totals,
+)
+from variatebench.reports._record import CaseResult, Run
+from variatebench.reports._wording import printable
+
+FEW_CASES = 5  # up to here, a pass is spelled out case by case
+
+
+def summary(run: Run) -> str:
+    few = len(run.cases) <= FEW_CASES
+    blocks = [_passed(case) for case in run.cases if few and case.verdict == "pass"]
+    blocks += [describe(found) for found in findings(run)]
+    closing = [*caveats(run), f"{headline(run.verdict)}: {totals(run)}", conditions(run)]
+    return printable("\n\n".join([*blocks, "\n".join(filter(None, closing))]))
+
+
+def describe(found: Finding) -> str:
+    """What is wrong with one case, ending in the line to paste."""
+    case = found.case
+    title = f"{headline(case.verdict)} {case.name}"
+    if found.lead:
+        title += f"  {check_name(case, found.lead)}"
+    lines = [found.message, found.others, *case.notes, case.traceback.rstrip()]
+    block = _block(title, lines)
+    # A line break inside the command's quotes must not gain an indent.
+    return f"{block}\n  Replay: {case.replay}" if case.replay else block
+
+
+def _passed(case: CaseResult) -> str:
+    weak = [check for check in case.checks if check.verdict == "known_weakness"]
+    lines = [
+        *case.notes,
+        *(f"{check_name(case, check)}: {check.message}" for check in ruled_out(case)),
+        *(f"{check_name(case, check)}, known weakness: {check.message}" for check in weak),
+    ]
+    return _block(f"PASS {case.name}", lines)
+
+
+def _block(title: str, lines: list[str]) -> str:
+    return "\n".join([title, *(indent(line, "  ") for line in lines if line)])
