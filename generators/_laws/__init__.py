@@ -1,0 +1,1 @@
+"""Probability laws, and the numerics that turn draws from them into uniforms."""

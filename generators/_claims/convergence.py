@@ -1,0 +1,123 @@
+"""The claim that an SDE scheme converges, and how the bench drives such a scheme."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from variatebench.generators._arguments import integer, positive, require
+from variatebench.generators._claims.base import Claim, Context, Observation
+from variatebench.generators._claims.output import not_finite, real_array
+from variatebench.generators._types import Floats, Function
+
+_BATCH = 1 << 19  # Brownian increments held at a time
+
+
+@dataclass(frozen=True)
+class Ladder:
+    """Step counts that share Brownian paths, which are drawn with `finest` steps.
+
+    `exact` sees the finest grid, so that a solution which needs the whole path is still far
+    more accurate than the scheme. One path uses up `price` values of `-n`.
+    """
+
+    steps: tuple[int, ...]
+    finest: int
+    price: int
+
+    @staticmethod
+    def of(name: str, refinement: int) -> "Ladder":
+        # Strong errors show on few paths but bend until steps are small; weak errors need many
+        # paths, and drown in noise at small steps.
+        first, finest, price = (8, 1024, 200) if name == "strong" else (2, 128, 10)
+        steps = tuple(first * refinement * 2**level for level in range(6))
+        return Ladder(steps, finest * refinement, price)
+
+
+@dataclass(frozen=True, eq=False)
+class Levels:
+    """X(T) and what it is compared with, both `(levels, paths, components)`."""
+
+    step_sizes: Floats
+    values: Floats
+    targets: Floats
+
+
+class Convergence(Claim):
+    """A scheme `fn(dw, h)` that returns X(T), and converges with at least these orders.
+
+    `dw` holds Brownian increments, `(paths, steps)` or `(paths, steps, dim)`. `exact(dw, h)` is
+    the true X(T) on those paths; without it, successive step sizes are compared. `refinement`
+    divides every step size, for an equation that is stiff or has a long horizon.
+    """
+
+    def __init__(
+        self,
+        horizon: float,
+        *,
+        strong: float | None = None,
+        weak: float | None = None,
+        exact: Function | None = None,
+        dim: int | None = None,
+        mean_square: float | None = None,
+        refinement: int = 1,
+    ) -> None:
+        self.horizon = positive("horizon", horizon)
+        self.strong = None if strong is None else positive("strong", strong)
+        self.weak = None if weak is None else positive("weak", weak)
+        self.mean_square = None if mean_square is None else positive("mean_square", mean_square)
+        require(strong or weak or mean_square, "strong, weak or mean_square", None, "be given")
+        require(exact is None or callable(exact), "exact", exact, "be a function exact(dw, h)")
+        self.exact = exact
+        self.dim = None if dim is None else integer("dim", dim, minimum=1)
+        self.refinement = integer("refinement", refinement, minimum=1)
+
+    def describe(self) -> str:
+        orders = {"strong": self.strong, "mean-square": self.mean_square, "weak": self.weak}
+        return ", ".join(f"{name} order {order:g}" for name, order in orders.items() if order)
+
+    def _increments(self, rng: np.random.Generator, paths: int, steps: int) -> Floats:
+        dw = rng.standard_normal((paths, steps, *([self.dim] if self.dim else [])))
+        dw *= np.sqrt(self.horizon / steps)
+        return dw
+
+    def _drive(
+        self, scheme: Function, rng: np.random.Generator, n: int
+    ) -> Iterator[tuple[str, Levels]]:
+        """Run `scheme` on shared paths, batch by batch, on each ladder that the claim needs."""
+        for name, order in ("strong", self.strong or self.mean_square), ("weak", self.weak):
+            ladder = Ladder.of(name, self.refinement)
+            paths = max(n // ladder.price, 2) if order else 0
+            batch = max(_BATCH // (ladder.finest * (self.dim or 1)), 1024 // self.refinement, 2)
+            for done in range(0, paths, batch):
+                dw = self._increments(rng, min(batch, paths - done), ladder.finest)
+                yield name, self._descend(scheme, ladder, dw)
+
+    def _descend(self, scheme: Function, ladder: Ladder, dw: Floats) -> Levels:
+        def solve(function: Function) -> Floats:
+            with np.errstate(all="ignore"):
+                result = function(dw.copy(), self.horizon / dw.shape[1])
+            result = real_array(result, (len(dw),), (len(dw), None))
+            return result.astype(float).reshape(len(dw), -1)
+
+        truth = None if self.exact is None else solve(self.exact)
+        steps = ladder.steps if self.exact else (*ladder.steps, 2 * ladder.steps[-1])
+        solutions = []
+        for count in reversed(steps):
+            while dw.shape[1] > count:
+                dw = dw[:, ::2] + dw[:, 1::2]
+            solutions.append(solve(scheme))
+        values = np.array(solutions[::-1])
+        step_sizes = self.horizon / np.array(ladder.steps)
+        if truth is None:
+            return Levels(step_sizes, values[:-1], values[1:])
+        real_array(values[0], truth.shape)
+        return Levels(step_sizes, values, np.broadcast_to(truth, values.shape))
+
+    def observe(self, values: Any, context: Context) -> Observation:
+        """`values` is one item of `_drive`. Only the finest level has to be finite."""
+        _, levels = values
+        problem = not_finite(levels.values[-1]) or not_finite(levels.targets[-1])
+        where = f" at the step size {levels.step_sizes[-1]:.3g}"
+        return Observation(impossible=problem and problem + where, details=values)

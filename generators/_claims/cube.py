@@ -1,0 +1,40 @@
+"""The claim that vectors are uniform on the unit cube: the end of any Rosenblatt transform."""
+
+from typing import Any
+
+import numpy as np
+
+from variatebench.generators._arguments import integer
+from variatebench.generators._claims.base import Claim, Context, Observation
+from variatebench.generators._claims.output import offenders, real_array
+from variatebench.generators._laws.resolution import Resolution
+
+
+class UniformCube(Claim):
+    """`n` vectors of `dim` independent uniforms on [0, 1], as an array `(n, dim)`."""
+
+    def __init__(self, dim: int) -> None:
+        self.dim = integer("dim", dim, minimum=1)
+
+    def describe(self) -> str:
+        return f"{self.dim} independent uniforms"
+
+    def values_per_draw(self) -> float:
+        return self.dim
+
+    def locate(self, u: float) -> str:
+        return f"u = {u:.6g}"
+
+    def observe(self, values: Any, context: Context) -> Observation:
+        values = real_array(values, (context.n, self.dim))
+        blur = 2 * float(Resolution.of(values, context.rounding).error(np.float64(1)))
+        if (wrong := ~(np.abs(values - 0.5) <= 0.5 + blur)).any():
+            return Observation(impossible=offenders(wrong, values, "outside [0, 1]"))
+        table = np.clip(values.astype(float), 0, 1)
+        return Observation(
+            table,
+            uniforms=table.ravel(),
+            table=table,
+            slack=blur,
+            surprise=-self.dim * np.log(min(16 * blur, 1)),
+        )

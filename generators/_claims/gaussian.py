@@ -1,0 +1,135 @@
+"""Claims that vectors or paths are Gaussian: whitening turns them into independent normals."""
+
+import hashlib
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from variatebench.generators._arguments import array, covariance, require, time_grid
+from variatebench.generators._claims.base import Claim, Context, Observation
+from variatebench.generators._claims.output import not_finite, real_array
+from variatebench.generators._laws.functions import on_arrays
+from variatebench.generators._laws.resolution import Resolution
+from variatebench.generators._laws.whitening import Whitening
+from variatebench.generators._types import Floats, Function, Integers
+
+MAX_POINTS = 5_000
+
+
+class Gaussian(Claim):
+    """What the Gaussian claims share. Coordinates are numbered along the flattened draw."""
+
+    _mean: Floats
+
+    def _covariance_at(self, coordinates: Integers) -> Floats:
+        raise NotImplementedError
+
+    def _name_coordinate(self, coordinate: int) -> str:
+        return f"coordinate {coordinate}"
+
+    def _whiten(self, centred: Floats, error: float) -> tuple[Floats, float, str]:
+        """Independent normals, how far they magnify rounding, and what is impossible."""
+        raise NotImplementedError
+
+    def values_per_draw(self) -> float:
+        return self._mean.size
+
+    def observe(self, values: Any, context: Context) -> Observation:
+        values = real_array(values, (context.n, *self._mean.shape))
+        if impossible := not_finite(values):
+            return Observation(impossible=impossible)
+        x = np.asarray(values, dtype=float)
+        resolution = Resolution.of(values, context.rounding)
+        error = float(resolution.error(max(x.max(), -x.min())))
+        scores, gain, impossible = self._whiten(x - self._mean, error)
+        if not scores.size:
+            return Observation(x, impossible=impossible)
+        blur = 0.8 * error * gain + 4 * 2.0**-resolution.bits
+        table = special.ndtr(scores)
+        return Observation(
+            x,
+            uniforms=table.ravel(),
+            table=table,
+            scores=scores,
+            impossible=impossible,
+            slack=blur,
+            blur=blur,
+            surprise=-scores.shape[1] * np.log(min(16 * blur, 1)),
+        )
+
+
+def constrained(
+    whitening: Whitening, centred: Floats, error: float, name: Function
+) -> tuple[Floats, str]:
+    """The innovations of `centred`, and a sentence if it leaves the subspace it must lie in."""
+    scores = centred[:, whitening.free] @ whitening.weights
+    off = centred[:, whitening.bound] - scores @ whitening.loadings
+    rounding = error * (1 + np.abs(whitening.weights @ whitening.loadings).sum(axis=0))
+    wrong = np.abs(off) > whitening.leeway + 4 * rounding
+    if not wrong.any():
+        return scores, ""
+    row, column = np.unravel_index(np.argmax(np.abs(off) * wrong), off.shape)
+    return scores, (
+        f"The covariance leaves {name(int(whitening.bound[column]))} no freedom of its own, but "
+        f"it is off by up to {off[row, column]:.3g}, in {wrong[:, column].sum():,} of "
+        f"{len(off):,} draws"
+    )
+
+
+class _ByMatrix(Gaussian):
+    _covariance: Floats
+
+    @cached_property
+    def _whitening(self) -> Whitening:
+        return Whitening.of(self._covariance)
+
+    def _covariance_at(self, coordinates: Integers) -> Floats:
+        return self._covariance[np.ix_(coordinates, coordinates)]
+
+    def _whiten(self, centred: Floats, error: float) -> tuple[Floats, float, str]:
+        scores, impossible = constrained(self._whitening, centred, error, self._name_coordinate)
+        return scores, self._whitening.gain, impossible
+
+    def name_column(self, column: int) -> str:
+        return self._name_coordinate(int(self._whitening.free[column]))
+
+    @property
+    def _law_key(self) -> str:
+        rounded = np.append(self._mean, self._covariance).astype(np.float32) + 0
+        return f"gaussian {hashlib.sha256(rounded.tobytes()).hexdigest()[:16]}"
+
+
+class MultivariateNormal(_ByMatrix):
+    """`n` independent normal vectors, as an array `(n, d)`. `cov` may be singular."""
+
+    def __init__(self, mean: Any, cov: Any) -> None:
+        self.mean = self._mean = array("mean", mean, 1)
+        self.cov = self._covariance = covariance("cov", cov)
+        rule = f"be {len(self.cov)}, the size of cov"
+        require(len(self.mean) == len(self.cov), "the length of mean", len(self.mean), rule)
+
+    def describe(self) -> str:
+        return f"normal in {len(self.mean)} dimensions"
+
+
+class GaussianProcess(_ByMatrix):
+    """`n` paths on `times` with the mean function `mean(t)` and the covariance `cov(s, t)`."""
+
+    def __init__(self, times: Any, mean: Function | float, cov: Function) -> None:
+        self.times = time_grid("times", times, from_zero=False)
+        size = len(self.times)
+        require(size <= MAX_POINTS, "the number of times", size, f"be at most {MAX_POINTS:,}")
+        require(callable(cov), "cov", cov, "be a function cov(s, t)")
+        self.mean, self.cov = mean, cov
+        means = on_arrays(mean if callable(mean) else lambda t: mean)(self.times)
+        self._mean = array("mean(t)", means, 1)
+        grid = np.meshgrid(self.times, self.times, indexing="ij")
+        self._covariance = covariance("cov(s, t) on these times", on_arrays(cov)(*grid))
+
+    def describe(self) -> str:
+        return f"Gaussian process at {len(self.times)} times up to {self.times[-1]:g}"
+
+    def _name_coordinate(self, coordinate: int) -> str:
+        return f"t = {self.times[coordinate]:.4g}"

@@ -1,0 +1,29 @@
+"""A user's function of a number, made safe to call on arrays."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from variatebench.generators._types import Floats, Function
+
+
+def on_arrays(function: Function) -> Callable[..., Floats]:
+    """`function` on arrays of one shape, even if it takes only numbers or returns a constant."""
+
+    def one_by_one(*point: float) -> float:
+        try:
+            return float(function(*point))
+        except (OverflowError, ZeroDivisionError):
+            return np.nan
+
+    def call(*arguments: Any) -> Floats:
+        with np.errstate(all="ignore"):
+            try:
+                result = np.asarray(function(*arguments), dtype=float)
+                shape = np.shape(arguments[0])
+                return result if result.shape == shape else np.broadcast_to(result, shape).copy()
+            except (TypeError, ValueError):
+                return np.asarray(np.vectorize(one_by_one, otypes=[float])(*arguments))
+
+    return call

@@ -1,0 +1,97 @@
+"""What can be known about a scipy distribution of either API, and repairs to its CDF."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from scipy import special, stats
+
+from variatebench.generators._types import Floats
+
+_LARGE_SHAPE = 1e5
+
+
+def _family(law: Any) -> Any:
+    """The classic API's distribution object behind `law`, or None."""
+    family = getattr(law, "dist", law)
+    return family if isinstance(family, stats.rv_continuous | stats.rv_discrete) else None
+
+
+def _bases(law: Any) -> set[str]:
+    return {c.__name__ for c in type(law).__mro__ if c.__module__.startswith("scipy.")}
+
+
+def is_continuous(law: Any) -> bool:
+    """Whether `law` surely has no atoms. A user's subclass of `rv_continuous` may have some."""
+    family = _family(law)
+    if isinstance(family, stats.rv_continuous):
+        return type(family).__module__.startswith("scipy.")
+    return "ContinuousDistribution" in _bases(law)
+
+
+def is_discrete(law: Any) -> bool:
+    return isinstance(_family(law), stats.rv_discrete) or "DiscreteDistribution" in _bases(law)
+
+
+def is_integer(law: Any) -> bool:
+    if not is_discrete(law):
+        return False
+    points = np.append(getattr(_family(law), "xk", 0), parameters(law).get("loc", 0))
+    return bool((points % 1 == 0).all())
+
+
+def parameters(law: Any) -> dict[str, Any]:
+    """A frozen classic distribution's arguments by name; empty for anything else."""
+    family = _family(law)
+    if family is None or family is law:
+        return {}
+    names = [*(family.shapes or "").replace(",", " ").split(), "loc", "scale"]
+    return {**dict(zip(names, law.args, strict=False)), **law.kwds}
+
+
+def describe(law: Any) -> str:
+    family = _family(law)
+    if family is not None:
+        name = "discrete law" if hasattr(family, "xk") else family.name
+        spelled = (f"{key}={_spell(value)}" for key, value in parameters(law).items())
+        return f"{name}({', '.join(spelled)})".removesuffix("()")
+    text = " ".join(str(law).split())
+    return type(law).__name__ if " at 0x" in text or len(text) > 100 else text
+
+
+def _spell(value: Any) -> str:
+    return f"{value:.6g}" if isinstance(value, float) else str(value)
+
+
+def repaired_cdf(law: Any) -> Callable[[Floats], Floats] | None:
+    """A sound CDF for the laws whose own would blame a correct generator, else None.
+
+    `gammainc` stops its series early beyond 4.5 standard deviations of a large shape, so that
+    `poisson(1e12).sf` is a hundred times too small there. `zipf.cdf` sums term by term.
+    """
+    given, name = parameters(law), getattr(_family(law), "name", "")
+    if not given:
+        return None
+    loc, scale = given.get("loc", 0), given.get("scale", 1)
+    if name == "zipf":
+        a = given["a"]
+        return lambda x: 1 - special.zeta(a, np.maximum(x - loc, 0) + 1) / special.zeta(a)
+    if name == "poisson" and given["mu"] > _LARGE_SHAPE:
+        return lambda x: _gamma_tail(np.maximum(x - loc + 1, 1e-300), given["mu"], upper=True)
+    if name in ("gamma", "erlang", "chi2"):
+        shape, scale = (given["df"] / 2, 2 * scale) if name == "chi2" else (given["a"], scale)
+        if shape > _LARGE_SHAPE:
+            return lambda x: _gamma_tail(shape, np.maximum((x - loc) / scale, 1e-300), upper=False)
+    return None
+
+
+def _gamma_tail(a: Any, x: Any, *, upper: bool) -> Floats:
+    """Temme's uniform expansion of the incomplete gamma function; its error is O(a**-1.5)."""
+    d = (x - a) / a
+    near = np.abs(d) < 1e-2
+    series = np.polynomial.polynomial.polyval(d, [2 * (-1) ** k / (k + 2) for k in range(9)])
+    eta = np.where(near, d * np.sqrt(series), np.sign(d) * np.sqrt(2 * (d - np.log1p(d))))
+    first = np.where(near, -1 / 3 + eta / 12 - 2 * eta**2 / 135, 1 / d - 1 / eta)
+    rest = first * np.exp(-a * eta**2 / 2) / np.sqrt(2 * np.pi * a)
+    sign = 1 if upper else -1
+    return np.asarray(special.ndtr(-sign * eta * np.sqrt(a)) + sign * rest)
