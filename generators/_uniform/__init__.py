@@ -1,3 +1,6 @@
 """Uniform sources."""
 
-__all__: list[str] = []
+from variatebench.generators._uniform.lcg import LCG
+from variatebench.generators._uniform.sources import lcg48
+
+__all__ = ["LCG", "lcg48"]

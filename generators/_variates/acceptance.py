@@ -1,0 +1,48 @@
+"""The accept-reject loop: batches of candidates, counted as if tried one at a time."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from variatebench.generators._arguments import integer
+from variatebench.generators._draws import Draws
+from variatebench.generators._errors import UsageError
+from variatebench.generators._types import Array
+
+Attempt = Callable[[int], tuple[Array, Array]]
+
+_BATCH = 2**15
+_PATIENCE = 2**22  # candidates to try before judging the rate
+_LOWEST_RATE = 1e-6
+_POOR_RATE = 1e-3
+_MOST_PROPOSALS = 2e9  # at a poor rate, a minute or so of work
+
+
+def accept_reject(n: int, attempt: Attempt) -> Draws:
+    """The first n accepted candidates. `attempt(k)` gives k candidates and which are accepted."""
+    n = integer("n", n, 0)
+    kept, positions = [], []
+    accepted = proposed = 0
+    while accepted < n or not kept:
+        _refuse_hopeless(n, accepted, proposed)
+        expected = (n - accepted) * (proposed + 1) / (accepted + 1)
+        size = int(min(_BATCH, 1.05 * expected + 8))
+        candidates, verdicts = attempt(size)
+        hits = np.flatnonzero(verdicts)[: n - accepted]
+        kept.append(candidates.take(hits, axis=0))
+        positions.append(proposed + hits)
+        accepted += hits.size
+        proposed += size
+    trials = np.diff(np.concatenate(positions), prepend=-1)
+    return Draws(np.concatenate(kept), int(trials.sum()), trials=trials)
+
+
+def _refuse_hopeless(n: int, accepted: int, proposed: int) -> None:
+    if proposed < _PATIENCE:
+        return
+    rate = accepted / proposed
+    if rate < _LOWEST_RATE or (rate < _POOR_RATE and (n - accepted) / rate > _MOST_PROPOSALS):
+        raise UsageError(
+            f"the acceptance rate is hopeless for {n:,} draws: {accepted:,} of {proposed:,} "
+            "proposals were accepted; use a proposal, bound or box that fits more closely"
+        )

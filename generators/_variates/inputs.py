@@ -1,0 +1,127 @@
+"""What a variate method takes in: uniforms, and the user's own laws, samplers and functions."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from variatebench.generators._arguments import array, integer, require
+from variatebench.generators._draws import values_of
+from variatebench.generators._errors import UsageError
+from variatebench.generators._types import Array, Floats, Function, RandomSource
+
+_HALF_STEP = 2.0**-54
+
+# Each function of a law, as scipy's two APIs name it.
+_SPELLINGS = {"ppf": "icdf", "isf": "iccdf", "sf": "ccdf"}
+
+
+def uniforms(rng: RandomSource, n: int, *shape: int) -> Floats:
+    """Uniforms on [0, 1) of shape (n, *shape), filled row by row."""
+    require(hasattr(rng, "random"), "rng", rng, "have a method random(size), as a Generator does")
+    shape = (integer("n", n, 0), *shape)
+    return np.asarray(rng.random(math.prod(shape)), dtype=float).reshape(shape)
+
+
+def open_uniforms(rng: RandomSource, n: int, *shape: int) -> Floats:
+    """Uniforms on (0, 1): a zero, whose logarithm or quantile is infinite, moves half a step up."""
+    return np.maximum(uniforms(rng, n, *shape), _HALF_STEP)
+
+
+def offers(law: object, method: str) -> bool:
+    return hasattr(law, method) or hasattr(law, _SPELLINGS.get(method, method))
+
+
+def method_of(name: str, law: object, method: str) -> Function:
+    """A method of a law of either scipy API, asked for by its classic name."""
+    rule = f"be a scipy distribution, or an object with a method {method}"
+    require(offers(law, method), name, law, rule)
+    found = getattr(law, method, None) or getattr(law, _SPELLINGS[method])
+
+    def checked(x: Any) -> Array:
+        result = np.asarray(found(x), dtype=float)
+        if np.isnan(result).any():
+            where = np.broadcast_to(x, result.shape)[np.isnan(result)][0]
+            raise UsageError(
+                f"{name} must have valid parameters, but its {method} is NaN at {where:.6g}"
+            )
+        return result
+
+    return checked
+
+
+def sample(name: str, source: Any, rng: RandomSource, n: int) -> Array:
+    """n values from a law, by inversion, or from a generator `source(rng, n)`."""
+    if offers(source, "ppf"):
+        return np.asarray(method_of(name, source, "ppf")(open_uniforms(rng, n)))
+    require(callable(source), name, source, "be a scipy distribution or a function of (rng, n)")
+    values = np.asarray(values_of(source(rng, n)))
+    require(values.shape[:1] == (n,), f"the shape that {name} returns", values.shape, f"be ({n},)")
+    return values
+
+
+def evaluate(name: str, function: Function, *points: Array) -> Floats:
+    """A user's function at each point: on whole arrays if it can, else number by number."""
+    require(callable(function), name, function, "be a function")
+    try:
+        result = function(*points)
+    except (TypeError, ValueError):
+        result = None
+    if result is None or np.shape(result) != points[0].shape:
+        result = [function(*point) for point in zip(*(p.tolist() for p in points), strict=True)]
+    rule = "return one number for each point"
+    require(np.shape(result) == points[0].shape, name, function, rule)
+    values = np.asarray(result, dtype=float)
+    refuse_where(np.isnan(values), f"{name} must be a number", values, *points)
+    return values
+
+
+def refuse_where(wrong: Array, rule: str, values: Array, *points: Array) -> None:
+    """Name the first point at which a function's value breaks a rule."""
+    if wrong.any():
+        i = wrong.argmax()
+        place = ", ".join(f"{coordinate[i]:.6g}" for coordinate in points)
+        raise UsageError(f"{rule}, but is {values[i]:.6g} at x = {place}")
+
+
+def interval(low: Any, high: Any, *, bounded: bool = True) -> tuple[float, float]:
+    for name, end in (("low", low), ("high", high)):
+        number = isinstance(end, int | float | np.integer | np.floating) and not math.isnan(end)
+        rule = "be a finite number" if bounded else "be a number"
+        require(number and not (bounded and math.isinf(end)), name, end, rule)
+    require(high > low, "high", high, f"be above low = {low}")
+    return float(low), float(high)
+
+
+def edges_of(edges: Any) -> Floats:
+    points = array("edges", edges, 1)
+    holds = points.size > 1 and (np.diff(points) > 0).all()
+    require(holds, "edges", edges, "be two or more increasing numbers")
+    return points
+
+
+@dataclass(frozen=True, eq=False)
+class Box:
+    """The product of the intervals from low[i] to high[i]."""
+
+    low: Floats
+    high: Floats
+
+    @classmethod
+    def between(cls, low: Any, high: Any) -> "Box":
+        """From two corners; a single number stands for every coordinate."""
+        lows = array("low", [low] if np.isscalar(low) else low, 1)
+        highs = array("high", [high] if np.isscalar(high) else high, 1)
+        fits = lows.size == highs.size or 1 in (lows.size, highs.size)
+        require(fits, "high", high, f"have {lows.size} coordinates, as low does")
+        require((highs > lows).all(), "high", high, f"be above low = {np.asarray(low).tolist()}")
+        return cls(*np.broadcast_arrays(lows, highs))
+
+    @property
+    def volume(self) -> float:
+        return float(np.prod(self.high - self.low))
+
+    def points(self, rng: RandomSource, n: int) -> Floats:
+        """n uniform points, one a row."""
+        return self.low + (self.high - self.low) * uniforms(rng, n, self.low.size)
