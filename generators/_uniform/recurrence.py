@@ -112,7 +112,7 @@ def _table(recurrence: Recurrence) -> Array:
 @functools.lru_cache(maxsize=16)
 def _mantissa_table(recurrence: Recurrence) -> Array:
     """The table scaled to the modulus 2**52."""
-    return _table(recurrence) * (2**52 // recurrence.modulus)
+    return np.asarray(_table(recurrence) * (2**52 // recurrence.modulus))
 
 
 def _fill_narrow(block: Floats, table: Array, state: int) -> None:

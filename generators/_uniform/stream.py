@@ -1,4 +1,4 @@
-"""What all uniform streams share: numpy's `random(size)`, jumps, and seeding from another source."""
+"""What all uniform streams share: `random(size)`, jumps, and seeding from another source."""
 
 import copy
 import math

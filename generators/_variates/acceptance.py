@@ -21,7 +21,8 @@ _MOST_PROPOSALS = 2e9  # at a poor rate, a minute or so of work
 def accept_reject(n: int, attempt: Attempt) -> Draws:
     """The first n accepted candidates. `attempt(k)` gives k candidates and which are accepted."""
     n = integer("n", n, 0)
-    kept, positions = [], []
+    kept: list[Array] = []
+    positions: list[Array] = []
     accepted = proposed = 0
     while accepted < n or not kept:
         _refuse_hopeless(n, accepted, proposed)

@@ -22,4 +22,5 @@ def box_muller(rng: RandomSource, n: int, mean: float = 0.0, sd: float = 1.0) ->
     n, mean, sd = integer("n", n, 0), finite("mean", mean), positive("sd", sd)
     u, v = uniforms(rng, (n + 1) // 2, 2).T
     radius, angle = sd * np.sqrt(-2 * np.log1p(-u)), 2 * np.pi * v
-    return mean + np.column_stack([radius * np.cos(angle), radius * np.sin(angle)]).ravel()[:n]
+    pairs: Floats = np.column_stack([radius * np.cos(angle), radius * np.sin(angle)])
+    return mean + pairs.ravel()[:n]
