@@ -3,10 +3,11 @@
 import csv
 import io
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from variatebench.reports._frame import COLUMNS, Row, rows
 from variatebench.reports._record import Run
+from variatebench.reports._tracks import Entry
 from variatebench.reports._wording import printable
 
 
@@ -14,14 +15,14 @@ def results_csv(run: Run) -> str:
     return _table(COLUMNS, rows(run))
 
 
-def merged_csv(runs: Sequence[tuple[str, Run]]) -> str:
-    """The rows of several labelled runs."""
-    labelled = (
-        (label, run.started, run.environment.label, *row)
-        for label, run in runs
-        for row in rows(run)
-    )
-    return _table(("run", "started", "environment", *COLUMNS), labelled)
+def merged_csv(states: Sequence[tuple[Mapping[str, Entry], Run]]) -> str:
+    """Each environment's present results, given with the run that each case's is from."""
+    body = []
+    for sources, run in states:
+        for row in rows(run):
+            entry = sources[str(row[0])]
+            body.append((*row, entry.environment, entry.run.started, str(entry.file)))
+    return _table((*COLUMNS, "environment", "started", "record"), body)
 
 
 def _table(columns: Sequence[str], body: Iterable[Row]) -> str:

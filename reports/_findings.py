@@ -1,5 +1,6 @@
 """What went wrong in a run, case by case, in the order in which to read it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from variatebench.reports._record import CaseResult, CheckResult, Run, Verdict
@@ -85,9 +86,9 @@ def conditions(run: Run) -> str:
     return f"{text[0].upper()}{text[1:]}."
 
 
-def caveats(run: Run) -> list[str]:
+def caveats(run: Run, unread: Sequence[str] = ()) -> list[str]:
     """What limits the verdict."""
-    found = []
+    found = [f"Left out: {reason}." for reason in unread]
     if not run.complete:
         found.append("Incomplete: the run was stopped early; these are the results it finished.")
     if run.settings.one_stage:

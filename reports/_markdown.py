@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
 
 from variatebench.reports._findings import (
     Finding,
@@ -15,18 +16,23 @@ from variatebench.reports._findings import (
 )
 from variatebench.reports._record import Run
 from variatebench.reports._text import FEW_CASES
-from variatebench.reports._wording import SYMBOLS, count, printable
+from variatebench.reports._wording import SYMBOLS, count, printable, word
+
+if TYPE_CHECKING:
+    from variatebench.reports._history import History
 
 SHOWN = 50  # entries of one list; GitHub drops a summary above 1 MiB
 _LONGEST_TRACEBACK = 4000
 
 
-def run_markdown(run: Run) -> str:
+def run_markdown(run: Run, history: "History | None" = None, unread: Sequence[str] = ()) -> str:
     blocks = [
         f"# {SYMBOLS[run.verdict]} variatebench: {headline(run.verdict)}",
-        f"{totals(run)} {conditions(run)}".strip(),
-        *(f"**{caveat}**" for caveat in caveats(run)),
-        *finding_blocks(findings(run)),
+        escape(f"{totals(run)} {history.conditions() if history else conditions(run)}"),
+        *(history.digest() if history else []),
+        *(f"**{escape(caveat)}**" for caveat in caveats(run, unread)),
+        *_finding_blocks(findings(run)),
+        *(_history_blocks(history) if history else []),
     ]
     for case in run.cases:
         if case.verdict == "pass" and len(run.cases) <= FEW_CASES:
@@ -41,17 +47,44 @@ def run_markdown(run: Run) -> str:
     ]
     if weak:
         blocks += ["## Known weaknesses", bullets(weak)]
-    return document([*blocks, escape(run.environment.label)])
+    return document([*blocks, "" if history else escape(run.environment.label)])
 
 
-def finding_blocks(found: Sequence[Finding], where: str = "") -> list[str]:
+def _history_blocks(history: "History") -> list[str]:
+    blocks = []
+    if history.changes:
+        lines = [
+            f"**{c.kind}** {code(c.name)} in {escape(c.environment)}. {escape(c.detail)}"
+            for c in history.changes
+        ]
+        blocks += ["## What changed", bullets(lines)]
+    differing = [row for row in history.grid if row.differs]
+    if differing:
+        head = ["Case", *(track.latest.environment for track in history.tracks), "Reading"]
+        table = [[*map(escape, head)], ["---"] * len(head)]
+        for row in differing[:SHOWN]:
+            cells = [
+                f"{SYMBOLS[c.verdict]} {word(c.verdict)} {c.stream}".strip() if c else "not run"
+                for c in row.cells
+            ]
+            table.append([escape(row.name), *cells, row.reading])
+        rest = f"The first {SHOWN} of {len(differing):,}. " if len(differing) > SHOWN else ""
+        blocks += [
+            "## Across environments",
+            f"{rest}Within a row, the same letter means the same stream.",
+            "\n".join(f"| {' | '.join(cells)} |" for cells in table),
+        ]
+    return blocks
+
+
+def _finding_blocks(found: Sequence[Finding]) -> list[str]:
     blocks = []
     for item in found[:SHOWN]:
         case = item.case
         lead = f" {code(check_name(case, item.lead))}" if item.lead else ""
         blocks += [
             f"### {SYMBOLS[case.verdict]} {headline(case.verdict)} {code(case.name)}{lead}",
-            escape(" ".join(filter(None, [where, item.message, item.others]))),
+            escape(" ".join(filter(None, [item.message, item.others, *case.notes]))),
             fenced(case.traceback[-_LONGEST_TRACEBACK:]),
             fenced(case.replay),
         ]

@@ -39,3 +39,7 @@ def write_run(run: Run, folder: str | PathLike[str], *, html: bool = True) -> No
     write_atomically(path / "junit.xml", junit_xml([("variatebench", run)]))
     write_atomically(path / "summary.md", run_markdown(run))
     write_atomically(path / "results.csv", results_csv(run))
+    if html:
+        from variatebench.reports._html import report_html  # matplotlib is slow to import
+
+        write_atomically(path / "report.html", report_html(run))

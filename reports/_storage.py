@@ -3,8 +3,10 @@
 import json
 import math
 import os
+import sys
 import uuid
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, get_args
@@ -35,8 +37,11 @@ def case_from_json(text: str) -> CaseResult:
         raise UsageError(f"a stored case is damaged: {_cause(error)}") from error
 
 
-def load_run(path: str | os.PathLike[str]) -> Run:
-    """Read a run.json, given the file or its folder. Keys that are not known are ignored."""
+def load_run(path: str | os.PathLike[str], *, outline: bool = False) -> Run:
+    """Read a run.json, given the file or its folder. Keys that are not known are ignored.
+
+    An `outline` is what a history needs of an old run, at a fraction of the time and memory.
+    """
     file = Path(path)
     try:
         if file.is_dir():
@@ -53,6 +58,9 @@ def load_run(path: str | os.PathLike[str]) -> Run:
         raise UsageError(
             f"{file} has format {version}, and this variatebench reads up to {FORMAT}; upgrade it"
         )
+    if outline:
+        with suppress(AttributeError, KeyError, TypeError):  # damage is named below
+            _cut_to_outline(data)
     try:
         return _converter().structure(data, Run)
     except cattrs.BaseValidationError as error:
@@ -74,6 +82,21 @@ def write_atomically(path: str | os.PathLike[str], text: str) -> None:
     finally:
         if os.path.exists(draft):
             draft.unlink()
+
+
+def _cut_to_outline(run: dict[str, Any]) -> None:
+    """Drop pictures and prose, and keep each seed of a case once."""
+    run.pop("tables", None)
+    for case in run["cases"]:
+        seeds: dict[int, object] = {}
+        for check in case["checks"]:
+            seeds |= {row["seed"]: row for row in check.pop("seeds", ())}
+            for key in ("exhibits", "confirmations", "metrics", "interval", "message"):
+                check.pop(key, None)
+            for key in check.keys() & {"validator", "verdict", "claim"}:
+                check[key] = sys.intern(check[key])
+        if seeds:
+            case["checks"][0]["seeds"] = list(seeds.values())
 
 
 @cache

@@ -1,6 +1,8 @@
 """The summary for a terminal, which is also the text of a failed assertion."""
 
+from collections.abc import Sequence
 from textwrap import indent
+from typing import TYPE_CHECKING
 
 from variatebench.reports._findings import (
     Finding,
@@ -13,16 +15,25 @@ from variatebench.reports._findings import (
     totals,
 )
 from variatebench.reports._record import CaseResult, Run
-from variatebench.reports._wording import printable
+from variatebench.reports._wording import PROBLEMS, printable
+
+if TYPE_CHECKING:
+    from variatebench.reports._history import History
 
 FEW_CASES = 5  # up to here, a pass is spelled out case by case
 
 
-def summary(run: Run) -> str:
+def summary(run: Run, history: "History | None" = None, unread: Sequence[str] = ()) -> str:
     few = len(run.cases) <= FEW_CASES
     blocks = [_passed(case) for case in run.cases if few and case.verdict == "pass"]
     blocks += [describe(found) for found in findings(run)]
-    closing = [*caveats(run), f"{headline(run.verdict)}: {totals(run)}", conditions(run)]
+    closing = [*caveats(run, unread), f"{headline(run.verdict)}: {totals(run)}"]
+    if history:
+        notable = [c for c in history.changes if c.verdict in PROBLEMS or c.kind == "fixed"]
+        lines = [f"{c.kind}: {c.name} in {c.environment}. {c.detail}" for c in notable]
+        blocks += [_block("Changes", lines)] if lines else []
+        closing += history.digest()
+    closing.append(history.conditions() if history else conditions(run))
     return printable("\n\n".join([*blocks, "\n".join(filter(None, closing))]))
 
 

@@ -72,5 +72,13 @@ def p_value(value: float | None) -> str:
     return number(value, 2)
 
 
+def speed(per_second: float | None) -> str:
+    """Two digits are all that a timing has."""
+    if per_second is None:
+        return "–"
+    rounded = float(f"{per_second:.2g}")
+    return f"{number(rounded / 1e6)} million" if rounded >= 1e6 else number(rounded)
+
+
 def duration(seconds: float) -> str:
     return f"{seconds:.1f} s" if seconds < 120 else f"{seconds / 60:.0f} min"

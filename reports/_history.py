@@ -1,0 +1,148 @@
+"""Many runs read as one: the present state of each case, and how it came about."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import cached_property
+
+from variatebench.reports._changes import Change, changes
+from variatebench.reports._environments import READINGS, Row, environment_grid
+from variatebench.reports._evidence import ALPHA, accumulate, identity
+from variatebench.reports._flags import Evidence, weigh, with_evidence
+from variatebench.reports._record import CaseResult, Run, Verdict, combine
+from variatebench.reports._tracks import Entry, Track, chronological, tracks
+from variatebench.reports._trends import Trend, trends
+from variatebench.reports._wording import PROBLEMS, WORST_FIRST, count
+
+_RUNNERS_UP = 5
+
+
+class History:
+    def __init__(self, entries: Sequence[Entry], alpha: float = ALPHA) -> None:
+        self.entries = chronological(entries)
+        self.alpha = alpha
+        self.tracks = tracks(self.entries)
+
+    @cached_property
+    def changes(self) -> list[Change]:
+        return changes(self.tracks)
+
+    @cached_property
+    def trends(self) -> list[Trend]:
+        return trends(self.tracks)
+
+    @cached_property
+    def grid(self) -> list[Row]:
+        return environment_grid(self.tracks) if len(self.tracks) > 1 else []
+
+    @cached_property
+    def evidence(self) -> list[Evidence]:
+        """For each present generator with two independent runs, the series nearest its limit."""
+        present = {
+            identity(entry.cases[name])
+            for track in self.tracks
+            for name, entry in track.current.items()
+        }
+        ranked = [
+            weigh(one, self.entries)
+            for one in accumulate((entry.run for entry in self.entries), self.alpha)
+            if one.generator in present and len(one.values) > 1
+        ]
+        ranked.sort(key=lambda found: found.series.log_limit - found.log_peak)
+        strongest = {found.series.generator: found for found in reversed(ranked)}
+        return [found for found in ranked if strongest[found.series.generator] is found]
+
+    @cached_property
+    def counted(self) -> list[Entry]:
+        """The runs that hold a present result."""
+        found = {entry for t in self.tracks for entry in (*t.current.values(), t.latest)}
+        return [entry for entry in self.entries if entry in found]
+
+    def leading_evidence(self) -> list[Evidence]:
+        """All that is flagged, and the few series that come next."""
+        return self.evidence[: sum(bool(found.since) for found in self.evidence) + _RUNNERS_UP]
+
+    def present(self, track: Track) -> Run:
+        """One environment's latest result of each case, with the evidence against it."""
+        flagged = {found.series.generator: found for found in self.evidence if found.since}
+        cases = [entry.cases[name] for name, entry in track.current.items()]
+        cases = [with_evidence(case, flagged.get(identity(case))) for case in cases]
+        verdict = combine([track.latest.run.verdict, *(case.verdict for case in cases)])
+        return replace(track.latest.run, verdict=verdict, cases=tuple(cases))
+
+    @cached_property
+    def shown(self) -> dict[str, Entry]:
+        """For each case, the run with its worst present result; among equals, the newest."""
+        worst: dict[str, Entry] = {}
+        for entry in reversed(self.counted):
+            track = next(track for track in self.tracks if entry in track.entries)
+            for name, case in entry.cases.items():
+                if track.current.get(name) is entry and (
+                    name not in worst or _rank(case) < _rank(worst[name].cases[name])
+                ):
+                    worst[name] = entry
+        return worst
+
+    @cached_property
+    def run(self) -> Run:
+        """All the environments as one run, under the sum of their budgets."""
+        states = {track: self.present(track) for track in self.tracks}
+        versions: dict[str, list[tuple[Entry, CaseResult]]] = {name: [] for name in self.shown}
+        for track, state in states.items():
+            for case in state.cases:
+                versions[case.name].append((track.current[case.name], case))
+        latest = self.entries[-1].run
+        budget = min(1.0, sum(entry.run.settings.alpha for entry in self.counted))
+        one_stage = any(entry.run.settings.one_stage for entry in self.counted)
+        verdicts: list[Verdict] = [state.verdict for state in states.values()]
+        return replace(
+            latest,
+            verdict=combine(verdicts),
+            cases=tuple(self._worst(found) for found in versions.values()),
+            settings=replace(latest.settings, alpha=budget, one_stage=one_stage),
+            complete=all(track.latest.run.complete for track in self.tracks),
+        )
+
+    def conditions(self) -> str:
+        text = (
+            f"{count(len(self.entries), 'run')} in {count(len(self.tracks), 'environment')}, "
+            f"{self.entries[0].when} to {self.entries[-1].when}. "
+            f"False-alarm budget {self.run.settings.alpha:.3g} for the latest results together"
+        )
+        return text + (f", and {self.alpha:g} for evidence across runs." if self.evidence else ".")
+
+    def digest(self) -> list[str]:
+        """What merging has shown, in a line each for evidence, nights and environments."""
+        flagged = len({found.name for found in self.evidence if found.since})
+        lines = (
+            [f"Over many runs: {flagged:,} flagged by evidence that adds up."] if flagged else []
+        )
+        if any(len(track.entries) > 1 for track in self.tracks):
+            kinds = Counter(
+                kind for kind, _ in dict.fromkeys((c.kind, c.name) for c in self.changes)
+            )
+            listed = ", ".join(f"{cases:,} {kind}" for kind, cases in kinds.items())
+            lines.append(f"Since the run before: {listed or 'nothing changed'}.")
+        if self.grid:
+            readings = Counter(row.reading for row in self.grid)
+            parts = [f"{r} ({count(readings[r], 'case')})" for r in READINGS if readings[r]]
+            lines.append(f"Across environments: {'; '.join(parts)}.")
+        return lines
+
+    def _worst(self, versions: list[tuple[Entry, CaseResult]]) -> CaseResult:
+        shown = self.shown[versions[0][1].name]
+        entry, case = min(versions, key=lambda v: (_rank(v[1]), v[0] is not shown))
+        return replace(case, notes=(*case.notes, *self._origin(entry, case, versions)))
+
+    def _origin(
+        self, entry: Entry, case: CaseResult, versions: list[tuple[Entry, CaseResult]]
+    ) -> Iterator[str]:
+        if len(self.counted) > 1:
+            yield f"From the run of {entry.when} in {entry.environment}."
+        alike = [e.environment for e, c in versions if e is not entry and c.verdict == case.verdict]
+        if alike and case.verdict in PROBLEMS:
+            yield f"The same verdict in {'; '.join(alike)}."
+
+
+def _rank(case: CaseResult) -> int:
+    return WORST_FIRST.index(case.verdict)

@@ -1,0 +1,48 @@
+"""The grid of cases by validators."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+from variatebench.reports._record import CaseResult, Run, Verdict
+from variatebench.reports._wording import WORST_FIRST
+
+
+@dataclass(frozen=True)
+class Overview:
+    validators: list[str]  # the most used first, which keeps the grid's empty cells together
+    rows: list[tuple[CaseResult, list[Verdict | None]]]  # the worst first
+    verdicts: list[tuple[Verdict, int]]  # what the filter offers, with the number of cases
+    families: list[str]
+
+
+def overview(run: Run) -> Overview:
+    cases = sorted(run.cases, key=lambda case: WORST_FIRST.index(case.verdict))
+    cells = [_worst_by_validator(case) for case in cases]
+    uses = Counter(validator for row in cells for validator in row)
+    validators = [validator for validator, _ in uses.most_common()]
+    rows = [
+        (case, [row.get(validator) for validator in validators])
+        for case, row in zip(cases, cells, strict=True)
+    ]
+    tagged = Counter(verdict for case in cases for verdict in tags(case))
+    return Overview(
+        validators,
+        rows,
+        [(verdict, tagged[verdict]) for verdict in WORST_FIRST if tagged[verdict]],
+        list(dict.fromkeys(case.family for case in run.cases if case.family)),
+    )
+
+
+def tags(case: CaseResult) -> list[Verdict]:
+    """The verdicts under which the filter finds a case."""
+    weak = any(check.verdict == "known_weakness" for check in case.checks)
+    found: list[Verdict] = [case.verdict, "known_weakness"] if weak else [case.verdict]
+    return list(dict.fromkeys(found))
+
+
+def _worst_by_validator(case: CaseResult) -> dict[str, Verdict]:
+    worst: dict[str, Verdict] = {}
+    for check in case.checks:
+        so_far = worst.get(check.validator, check.verdict)
+        worst[check.validator] = min(so_far, check.verdict, key=WORST_FIRST.index)
+    return worst
