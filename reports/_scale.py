@@ -10,7 +10,7 @@ from variatebench.reports._wording import number
 
 Array = NDArray[np.float64]
 _MARGIN = 0.04
-_LARGEST = 1e300  # beyond it, a span would overflow
+LARGEST = 1e300  # beyond it, a span would overflow
 
 
 class Scale:
@@ -23,7 +23,7 @@ class Scale:
         low, high = (float(known.min()), float(known.max())) if known.size else (0.0, 1.0)
         self._whole = bool(np.all(known == np.round(known)))
         span = high - low
-        if span <= max(1e-13 * abs(high), 1 / _LARGEST):
+        if span <= max(1e-13 * abs(high), 1 / LARGEST):
             span = 10 * max(abs(high), 1.0)
         self._low, self._high = low - _MARGIN * span, high + _MARGIN * span
 
@@ -38,7 +38,7 @@ class Scale:
         return spots[visible], _labels(values[visible], log=self._log)
 
     def _straighten(self, values: ArrayLike) -> Array:
-        data = np.clip(np.asarray(values, dtype=float), -_LARGEST, _LARGEST)
+        data = np.clip(np.asarray(values, dtype=float), -LARGEST, LARGEST)
         return np.log10(np.where(data > 0, data, np.nan)) if self._log else data
 
     def _even_ticks(self, low: float, high: float) -> Array:

@@ -5,14 +5,14 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.path import Path
 
-from variatebench.reports._scale import Array
+from variatebench.reports._scale import LARGEST, Array
 from variatebench.validators._exhibits import Numbers, Series
 
 
 def as_array(values: Numbers, size: int | None = None) -> Array:
     """With `size`, cut or padded with gaps to that length."""
     fitted = values if size is None else (*values[:size], *[None] * (size - len(values)))
-    return np.array(fitted, dtype=float)
+    return np.clip(np.array(fitted, dtype=float), -LARGEST, LARGEST)
 
 
 def as_grid(rows: Sequence[Numbers]) -> Array:
