@@ -1,0 +1,141 @@
+"""The output must depend on the seed, and on nothing else."""
+
+from collections import Counter
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from variatebench.generators._types import Array
+from variatebench.validators._base import Finding, Tally, Validator, register_validator
+from variatebench.validators._evidence import (
+    MIN_VALUES,
+    SURE,
+    Evidence,
+    Family,
+    conclude,
+    normal,
+    poisson_excess,
+    worst,
+)
+from variatebench.validators._sample import Sample
+
+_HEAD = 4096
+_MAX_SEEDS = 200
+
+
+@register_validator
+class Reproducible(Validator):
+    """Two calls with the same seed must give the same output, up to the last few bits.
+
+    Guarantee: never a false alarm. It is tried once, with a small call.
+    """
+
+    name = "reproducible"
+
+    def tally(self, sample: Sample) -> Tally | None:
+        tried = sample._leads and sample._repeats is not None
+        return {"repeats": [sample._repeats]} if tried else None
+
+    def judge(self, claim: Any, tally: Tally) -> Finding:
+        if all(tally["repeats"]):
+            return Finding(0, 1.0, ruled_out="The same seed gave the same output twice")
+        return Finding.impossible(
+            "The same seed gave different output: the generator ignores its rng or seed, at "
+            "least in part, or keeps state between calls"
+        )
+
+
+@register_validator
+class SeedIndependence(Validator):
+    """The first draws of different seeds must be neither equal nor correlated.
+
+    Guarantee: equality counts only as far as it is unlikely, so a law with one point passes;
+    the correlations are asymptotic. Blind to streams that overlap at an offset.
+    """
+
+    name = "seed_independence"
+    telling = 1e3
+
+    def tally(self, sample: Sample) -> Tally | None:
+        keys = sample._keys(_HEAD)
+        if not (sample._leads and sample._opens_seed) or keys is None or sample._stream is None:
+            return None
+        surprise = sample.observation.surprise
+        if surprise is None:  # given the values, all their orders are equally likely
+            counts = np.unique(keys, return_counts=True)[1]
+            unlikely = special.gammaln(len(keys) + 1) - special.gammaln(counts + 1).sum()
+        else:
+            unlikely = np.resize(surprise, len(keys)).sum()
+        scores = sample._series[0][:_HEAD].astype(np.float16)
+        return {"heads": [(hash(tuple(keys.tolist())), float(unlikely), scores)]}
+
+    def judge(self, claim: Any, tally: Tally) -> Finding:
+        heads = tally["heads"][:_MAX_SEEDS]
+        if len(heads) < 2:
+            return Finding.skipped("It needs two seeds")
+        pairs = len(heads) * (len(heads) - 1) // 2
+        seen = Counter(key for key, _, _ in heads)
+        unlikely, times = max((u * (seen[key] > 1), seen[key]) for key, u, _ in heads)
+        same = Evidence(np.exp(-unlikely), np.sqrt(2 * unlikely))
+        told = f"{times} of {len(heads)} different seeds gave the same output"
+        families = [worst(same, lambda: told, pairs)]
+        ruled_out = f"No two of {len(heads)} seeds gave the same output beyond chance"
+        length = min(len(scores) for _, _, scores in heads)
+        if length >= MIN_VALUES:
+            family, bound = _correlation(np.array([s[:length] for _, _, s in heads], dtype=float))
+            families.append(family)
+            ruled_out += f", or are correlated above {bound:.2g}"
+        return conclude(families, ruled_out)
+
+
+def _correlation(scores: Array) -> tuple[Family, float]:
+    first, second = np.triu_indices(len(scores), 1)
+    r = np.nan_to_num(np.corrcoef(scores))[first, second]
+    root = np.sqrt(scores.shape[1] - 1)
+    family = worst(
+        normal(r * root),
+        lambda i: (
+            f"The outputs of seeds number {first[i] + 1} and {second[i] + 1} are correlated: "
+            f"r = {r[i]:.3g} ± {1 / root:.2g}"
+        ),
+    )
+    return family, float(np.abs(r).max() + SURE / root)
+
+
+@register_validator
+class RepeatedPaths(Validator):
+    """No vector or path may occur twice in a call, unless it is likely enough to recur by chance.
+
+    Guarantee: conservative, from the probability of each path under the claim.
+    Blind to paths that share only a part.
+    """
+
+    name = "repeated_paths"
+    telling = 1e2
+
+    def tally(self, sample: Sample) -> Tally | None:
+        surprise = sample.observation.surprise
+        keys = None if surprise is None else sample._keys()
+        if surprise is None or keys is None or len(keys) < 2:
+            return None
+        pairs = len(keys) * (len(keys) - 1) / 2
+        surprise = np.broadcast_to(surprise, len(keys))
+        rare = surprise > np.log(100 * pairs)
+        ordered = np.sort(keys[rare])
+        return {
+            "paths": int(rare.sum()),
+            "repeats": int(np.count_nonzero(ordered[1:] == ordered[:-1])),
+            "expected": pairs * float(np.exp(-surprise[rare]).sum()) / len(keys),
+        }
+
+    def judge(self, claim: Any, tally: Tally) -> Finding:
+        paths, repeats = tally["paths"], tally["repeats"]
+        if not paths:
+            return Finding.skipped("The draws are so short or so coarse that they recur by chance")
+        family = worst(
+            poisson_excess(repeats, tally["expected"]),
+            lambda: f"{repeats:,} of {paths:,} paths or vectors are exact copies of another",
+        )
+        share = min((repeats + 6.9) / paths, 1)
+        return conclude([family], f"Of the paths or vectors, a share below {share:.2g} are copies")

@@ -1,0 +1,126 @@
+"""Correlation between a value and later ones, and between their magnitudes."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from variatebench.generators._types import Array, Floats
+from variatebench.validators._base import Finding, Tally, Validator, register_validator
+from variatebench.validators._evidence import (
+    MIN_VALUES,
+    SURE,
+    Family,
+    conclude,
+    is_exact,
+    shrink,
+    skewed_normal,
+    worst,
+)
+from variatebench.validators._exhibits import Exhibit, Plot, series
+from variatebench.validators._sample import Sample
+
+_NEAR = 32
+_FAR = (50, 64, 100, 128, 256, 512, 1000, 1024)
+_LABELS = [f"{lag} apart" for lag in (*range(1, _NEAR + 1), *_FAR)] + ["half a call apart"]
+KINDS = ("Values", "Magnitudes")
+_SKEWNESS = np.array([[0.0], [1.0]])  # of a product of two independent centred terms
+
+
+def allowed_correlation(blur: float) -> float:
+    """Residuals that share a rounded point are correlated, to second order in the rounding."""
+    return 4 * blur**2
+
+
+class Correlations:
+    """From sums of products and of squares, in one row for values and one for magnitudes."""
+
+    def __init__(self, tally: Tally) -> None:
+        self.pairs = np.maximum(tally["pairs"], 1)
+        variance = np.maximum(tally["squares"] / tally["n"], 1e-300)
+        self.r = tally["products"] / self.pairs / variance[:, None]
+        self.allowed = allowed_correlation(max(tally["blur"]))
+        self.z = shrink(self.r, self.allowed) * np.sqrt(self.pairs)
+        self.usable = tally["pairs"] >= MIN_VALUES / 2
+
+    def family(self, columns: slice, labels: Sequence[str]) -> Family:
+        used = np.arange(len(self.pairs))[columns]
+        used = used[self.usable[used]]
+        return worst(
+            skewed_normal(self.z[:, used], _SKEWNESS / np.sqrt(self.pairs[used])),
+            lambda kind, i: (
+                f"{KINDS[kind]} {labels[used[i]]} are correlated: r = "
+                f"{self.r[kind, used[i]]:.3g} ± {self.pairs[used[i]] ** -0.5:.2g}"
+            ),
+        )
+
+    @property
+    def bound(self) -> float:
+        return float((np.abs(self.r) + SURE / np.sqrt(self.pairs))[:, self.usable].max())
+
+
+@register_validator
+class SerialCorrelation(Validator):
+    """Normal scores and their magnitudes at lags 1 to 32, some longer ones, and half a call.
+
+    Guarantee: asymptotic, whatever the law of single values, since scores are bounded and
+    centred on their own mean. Blind to other lags, and to dependence without correlation.
+    """
+
+    name = "serial_correlation"
+    telling = 1.2
+
+    def tally(self, sample: Sample) -> Tally | None:
+        if sample._stream is None:
+            return None
+        n = len(sample._stream)
+        lags = np.array([*range(_NEAR + 1), *_FAR, n // 2])
+        products = np.array([_lagged_products(x, lags) for x in sample._series])
+        pairs = np.maximum(n - lags[1:], 0)
+        squares = products[:, 0]
+        return {
+            "n": n,
+            "squares": squares,
+            # Centring takes the variance of the mean out of each product; put it back.
+            "products": products[:, 1:] + squares[:, None] * pairs / max(n, 1) ** 2,
+            "pairs": pairs,
+            "blur": [sample.observation.blur],
+        }
+
+    def judge(self, claim: Any, tally: Tally) -> Finding:
+        if tally["pairs"][4] < MIN_VALUES / 2:
+            return Finding.too_few(tally["n"], MIN_VALUES)
+        found = Correlations(tally)
+        exact = is_exact(found.allowed, tally["n"])
+        return conclude(
+            [found.family(slice(4), _LABELS), found.family(slice(4, None), _LABELS)],
+            f"No correlation of values or magnitudes above {found.bound:.2g}, at "
+            f"{found.usable.sum()} lags",
+            effect=float(np.abs(found.r[:, found.usable]).max()),
+            signals={"lag 1": float(found.z[0, 0]), "lag 2": float(found.z[0, 1])} if exact else {},
+        )
+
+    def exhibits(self, claim: Any, tally: Tally) -> Sequence[Exhibit]:
+        found = Correlations(tally)
+        if np.abs(found.z[:, :_NEAR]).max() < 4:  # a picture of noise tells nothing
+            return ()
+        lags, limit = np.arange(1, _NEAR + 1), 1.96 / np.sqrt(found.pairs[:_NEAR])
+        layers = (
+            series("band", "5% band", lags, low=-limit, high=limit),
+            series("bars", "values", lags, found.r[0, :_NEAR]),
+            series("points", "magnitudes", lags, found.r[1, :_NEAR]),
+        )
+        return (Plot("Autocorrelation", "lag", "correlation of normal scores", layers),)
+
+
+def _lagged_products(x: Array, lags: Array) -> Floats:
+    """Σ x[i]·x[i + lag]. The near lags are the diagonals of two small matrix products."""
+    rows = x[: len(x) // _NEAR * _NEAR].reshape(-1, _NEAR)
+    blocks = np.hstack([rows.T @ rows, rows[:-1].T @ rows[1:]]).astype(float)
+    near = blocks[np.arange(_NEAR)[:, None], np.add.outer(np.arange(_NEAR), lags[: _NEAR + 1])]
+    products = np.append(near.sum(axis=0), np.zeros(len(lags) - _NEAR - 1))
+    for i, lag in enumerate(lags.tolist()):
+        start = max(rows.size, lag) if i <= _NEAR else lag  # what the rows leave over
+        if start < len(x):
+            products[i] += x[start:] @ x[start - lag : len(x) - lag]
+    return products

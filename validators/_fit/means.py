@@ -1,0 +1,41 @@
+"""Tests that quantities have mean zero, when nothing is known about their tails."""
+
+import numpy as np
+
+from variatebench.generators._types import Floats
+from variatebench.validators._base import Tally
+from variatebench.validators._evidence import SURE, normal
+
+# A skewed quantity owes part of its mean to values too rare to have been seen. For a Pareto tail
+# of index 1.05 or more, that part is at most about this many times the largest value seen, over n.
+_UNSEEN = 20
+
+
+def sums(terms: Floats) -> Tally:
+    """The tally of `terms`, which has one row for each quantity."""
+    return {
+        "n": terms.shape[1],
+        "sum": terms.sum(axis=1),
+        "squares": np.einsum("ij,ij->i", terms, terms),
+        "range": [(terms.min(axis=1), terms.max(axis=1))],
+    }
+
+
+class ZeroMeans:
+    """Student's test, forgiving `allowed` and what an unseen tail may hold."""
+
+    def __init__(self, tally: Tally, allowed: Floats | float = 0.0) -> None:
+        self.n = n = tally["n"]
+        self.mean = tally["sum"] / n
+        self.variance = np.maximum(tally["squares"] / n - self.mean**2, 0) * n / max(n - 1, 1)
+        self.error = np.sqrt(self.variance / n)
+        ranges = np.array(tally["range"])
+        self.low, self.high = ranges[:, 0].min(axis=0), ranges[:, 1].max(axis=0)
+        reach = np.where(self.mean < 0, self.high - self.mean, self.mean - self.low)
+        unseen = _UNSEEN * reach / n
+        excess = np.maximum(np.abs(self.mean) - unseen - allowed, 0)
+        self.evidence = normal(np.nan_to_num(excess / np.maximum(self.error, 1e-300)))
+        self.bound = np.abs(self.mean) + SURE * self.error + unseen
+        # Signed scores, where the tail is light enough for them to be N(0, 1).
+        self.light = (self.high - self.low < 0.05 * self.error * n) & (allowed < self.error / 100)
+        self.scores = self.mean / np.maximum(self.error, 1e-300)

@@ -1,0 +1,134 @@
+"""Too little resolution: ties, and values confined to a coarse grid."""
+
+from typing import Any
+
+import numpy as np
+
+from variatebench.generators._claims import Distribution
+from variatebench.generators._claims.distribution import ScalarDetails
+from variatebench.generators._types import Floats
+from variatebench.validators._base import Finding, Tally, Validator, register_validator
+from variatebench.validators._evidence import (
+    MIN_VALUES,
+    Evidence,
+    conclude,
+    poisson_excess,
+    worst,
+)
+from variatebench.validators._sample import Sample
+
+_MAX_SORTED = 1 << 18
+_DOUBLE_BITS = 46  # arithmetic on doubles costs correct methods a few of their 53 bits
+_RESIDUAL_BITS = 22  # paths cannot state their bits, so single-precision noise must pass
+
+
+@register_validator
+class ResolutionValidator(Validator):
+    """Repeated values, against the most that the dtype, `bits` and the law allow.
+
+    Guarantee: conservative. The expected number of ties is bounded with two bits to spare, and
+    atoms of the law do not count. It also reads off the spacing of values on a binary grid.
+    Blind to a loss that leaves more than about 2·log2(n) bits, unless it leaves such a grid.
+    """
+
+    name = "resolution"
+    telling = 1.5
+
+    def tally(self, sample: Sample) -> Tally | None:
+        observation = sample.observation
+        if isinstance(observation.details, ScalarDetails):
+            if observation.details.value_counts is not None:
+                return None
+            if sample.claim.tolerance and not sample.claim.bits:
+                return {"reason": ["An approximate method promises no resolution without `bits`"]}
+            return _ties(sample, observation.details)
+        if observation.uniforms is None or not observation.slack:
+            return None
+        return _near_ties(observation.uniforms[: 1 << 14], observation.slack)
+
+    def judge(self, claim: Any, tally: Tally) -> Finding:
+        if "ties" not in tally:
+            return Finding.skipped(tally["reason"][0])
+        ties, allowed, pairs = tally["ties"], tally["allowed"], tally["pairs"]
+
+        def describe() -> str:
+            text = f"{ties:,} values are repeats where at most {allowed:.2g} are expected"
+            count, value = max(tally.get("commonest", [(0, 0)]))
+            if count > max(ties / 20, 5):
+                return f"{text}: x = {value:.17g} alone occurs {count:,} times in one call"
+            return (
+                f"{text}: that is the resolution of about {np.log2(pairs / max(ties, 1)):.0f} bits"
+            )
+
+        families = [worst(poisson_excess(ties, allowed), describe)]
+        if grids := tally.get("grid"):
+            step, bits = min(grids)
+            told = (
+                f"All values are multiples of 2^{np.log2(step):.0f}, which leaves {bits:.0f} bits"
+            )
+            families.append(worst(Evidence(0.0, 0.0), lambda: told))
+        bits = np.log2(pairs / (ties + 3.3 * np.sqrt(ties) + 7))
+        return conclude(families, f"The resolution is at least {max(bits, 0):.0f} bits")
+
+
+def _ties(sample: Sample, details: ScalarDetails) -> Tally:
+    claim, values = sample.claim, sample.observation.values
+    stated = claim.bits or details.resolution.bits < 53
+    granularity = claim._granularity(details.resolution) if stated else 2.0**-_DOUBLE_BITS
+    probed = _masses(claim, details, details.x[:256])
+    fine = probed[probed < 1e-3]
+    n = len(values)
+    cap = 2 * np.quantile(fine, 0.75) + granularity if len(fine) >= 8 else 1.0
+    n = min(n, int(0.2 / cap))  # beyond that, chance ties are too many to count simply
+    if n < MIN_VALUES:
+        return {"reason": ["The values are too few, or the law and the rounding make ties common"]}
+
+    # Sorting is slow, so a large call gives only every k-th bin: a k-th of its ties.
+    stride = 1 << max(int(np.ceil(np.log2(n / _MAX_SORTED))), 0)
+    values = values[:n]
+    if stride > 1:
+        values = values[(sample._cells[:n] & (stride - 1)) == sample.noise.integers(stride)]
+    ordered = np.sort(values)
+    tied, repeats = np.unique(ordered[1:][ordered[1:] == ordered[:-1]], return_counts=True)
+    repeats = repeats * (_masses(claim, details, tied.astype(float)) <= cap)
+    pairs = n * (n - 1) / 2 / stride
+    tally = {"ties": int(repeats.sum()), "allowed": pairs * cap, "pairs": pairs}
+    if tied.size:
+        tally["commonest"] = [(int(repeats.max()) + 1, float(tied[repeats.argmax()]))]
+    return {**tally, **_grid(claim, details, granularity)}
+
+
+def _masses(claim: Distribution, details: ScalarDetails, x: Floats) -> Floats:
+    """The probability that the law gives to each stored value."""
+    transform = claim._transform
+    if claim._law.integer:
+        low, high = transform.fast_bounds(x, details.resolution)
+    else:
+        low, high = map(transform.cdf, details.resolution.cell(x))
+    return np.asarray(np.maximum(high - low, 0))
+
+
+def _grid(claim: Distribution, details: ScalarDetails, granularity: float) -> Tally:
+    """The binary grid on which the first values lie, if it is too coarse to be chance."""
+    x = details.x[:4096]
+    x = x[x != 0]
+    if not claim._law.continuous or details.resolution.text or len(x) < MIN_VALUES:
+        return {}
+    fraction, exponent = np.frexp(x)
+    digits = np.ldexp(fraction, 53).astype(np.int64)
+    step = np.ldexp((digits & -digits).astype(float), exponent - 53).min()
+    mass = step / (2 * claim._law.spread or np.inf)
+    if mass < 1.5 * granularity or step < 4 * details.resolution.binary_error(np.abs(x).max()):
+        return {}
+    return {"grid": [(step, -np.log2(mass))]}
+
+
+def _near_ties(u: Floats, slack: float) -> Tally:
+    """Residuals have been through arithmetic, so their ties are only near."""
+    width = max(2.0**-_RESIDUAL_BITS, 8 * slack)
+    u = u[: int(0.05 / width)]
+    if len(u) < MIN_VALUES:
+        return {"reason": ["There are too few residuals, or rounding makes their ties common"]}
+    pairs = len(u) * (len(u) - 1) / 2
+    ties = int(np.count_nonzero(np.diff(np.sort(u)) < width))
+    return {"ties": ties, "allowed": 3 * width * pairs, "pairs": pairs}

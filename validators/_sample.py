@@ -1,0 +1,116 @@
+"""One call's observation, with the views of it that several validators share."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cache, cached_property
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import special
+
+from variatebench.generators._claims import Claim, Observation
+from variatebench.generators._types import Array, Floats, Integers
+
+T = TypeVar("T")
+_MAX_RANKED = 1 << 18
+
+
+def bins_for(n: int) -> int:
+    """How many equal bins hold the uniforms of a seed with `n` values."""
+    return 1 << int(np.clip(np.ceil(np.log2(max(n, 1))) - 4, 12, 18))
+
+
+@cache
+def normal_scores(bins: int) -> Floats:
+    """A score for each bin, as near to normal as can be with mean 0 and variance 1."""
+    scores = special.ndtri((np.arange(bins) + 0.5) / bins)
+    return np.asarray(scores / scores.std())
+
+
+@dataclass(eq=False)
+class Sample:
+    """What a validator is handed: `claim`, and its `observation` of one call's output."""
+
+    claim: Any
+    observation: Observation
+    noise: np.random.Generator = field(default_factory=lambda: np.random.default_rng(0))
+    _draws: int = 0
+    _bins: int = 1 << 14
+    _opens_seed: bool = True  # the first call on its seed
+    _opens_case: bool = True  # ... and that is the first seed: keep what pictures need
+    _leads: bool = True  # the case's first claim, which answers for the stream as a whole
+    _repeats: bool | None = None  # whether one seed gave the same output twice, if that was tried
+    _memo: dict[Any, Any] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        assert isinstance(self.claim, Claim)
+
+    def _once(self, function: Callable[["Sample"], T]) -> T:
+        """`function(self)`, computed for the first validator that asks."""
+        if function not in self._memo:
+            self._memo[function] = function(self)
+        result: T = self._memo[function]
+        return result
+
+    @cached_property
+    def _stream(self) -> Floats | None:
+        """Uniforms in the order drawn: the claim's own, or else ranks with ties broken at random."""
+        if self.observation.uniforms is not None:
+            return self.observation.uniforms
+        values = self.observation.values
+        if not (self._leads and isinstance(values, np.ndarray)):
+            return None
+        totals = values[:_MAX_RANKED].reshape(min(len(values), _MAX_RANKED), -1).sum(axis=1)
+        shuffle = self.noise.permutation(len(totals))
+        ranks = np.empty(len(totals))
+        ranks[shuffle[np.argsort(totals[shuffle])]] = np.arange(len(totals)) + 0.5
+        return ranks / len(totals)
+
+    @cached_property
+    def _cells(self) -> Integers:
+        assert self._stream is not None
+        cells = np.empty(len(self._stream), np.int64)
+        np.multiply(self._stream, self._bins * (1 - 2.0**-50), out=cells, casting="unsafe")
+        return cells
+
+    @cached_property
+    def _histogram(self) -> dict[str, Any] | None:
+        """The tally on which the tests of fit rest; None if the claim gives no uniforms."""
+        if self.observation.uniforms is None:
+            return None
+        counts = np.bincount(self._cells, minlength=self._bins)
+        tally = {"counts": counts, "slack": [self.observation.slack]}
+        by_value = getattr(self.observation.details, "value_counts", None)
+        return tally if by_value is None else {**tally, "by_value": by_value}
+
+    @cached_property
+    def _series(self) -> tuple[NDArray[np.float32], NDArray[np.float32]]:
+        """The stream's normal scores and their magnitudes, each centred on its own mean."""
+        scores = normal_scores(self._bins).astype(np.float32).take(self._cells, mode="clip")
+        magnitudes = np.abs(scores)
+        for series in (scores, magnitudes):
+            series -= series.mean() if len(series) else 0
+        return scores, magnitudes
+
+    @cached_property
+    def _table_scores(self) -> Floats | None:
+        table = self.observation.table
+        if table is None or self.observation.scores is not None:
+            return self.observation.scores
+        return np.asarray(special.ndtri(np.clip(table, 1e-16, 1 - 1e-16)))
+
+    def _keys(self, limit: int | None = None) -> Array | None:
+        """One number for each of the first `limit` draws, equal where the draws are."""
+        if self.observation.keys is not None:
+            return self.observation.keys[:limit]
+        values = self.observation.values
+        return row_keys(values[:limit]) if isinstance(values, np.ndarray) else None
+
+
+def row_keys(values: Array) -> Array:
+    if values.ndim == 1:
+        return values
+    bits = np.ascontiguousarray(values.reshape(len(values), -1), dtype=float).view(np.uint64)
+    odd = np.random.default_rng(0).integers(2**64, size=bits.shape[1], dtype=np.uint64) | 1
+    return np.asarray(((bits ^ (bits >> 32)) * odd).sum(axis=1))
