@@ -3,8 +3,9 @@
 import hashlib
 import inspect
 import numbers
+import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
 import numpy as np
@@ -30,6 +31,7 @@ class Case:
     params: Parameters = field(default_factory=dict)
     known_weakness: Weaknesses = field(default_factory=dict)
     method: str = ""
+    registered_in: str = ""  # the module that called `register`, which may not be the function's
 
     @property
     def generator(self) -> str:
@@ -37,11 +39,11 @@ class Case:
 
     @property
     def module(self) -> str:
-        return getattr(self.function, "__module__", None) or ""
+        return self.registered_in or getattr(self.function, "__module__", None) or ""
 
     @property
     def family(self) -> str:
-        """ "uniform", "variates", "estimators" or "processes" in the catalogue, else empty."""
+        """The catalogue's section, such as "variates"; empty for a user's generator."""
         package, _, rest = self.module.partition(".generators._")
         return rest.partition(".")[0] if package == "variatebench" else ""
 
@@ -107,29 +109,40 @@ def register(
     label. `claims` and `known_weakness` are values, or functions of the parameters. `name` and
     `method` default to the function's name and the first line of its docstring.
     """
+    caller = sys._getframe(1).f_globals.get("__name__", "")
 
     def decorate(function: F) -> F:
-        require(callable(function), "a generator", function, "be a function")
-        base = name or name_of(function)
-        require("[" not in base, "a generator's name", base, "not contain '['")
-        summary = method or (inspect.getdoc(function) or "").partition("\n")[0]
-        cases = [
-            Case(
-                f"{base}[{label}]" if label else base,
-                function,
-                claims,
-                keywords,
-                known_weakness or {},
-                summary,
-            )
-            for label, keywords in _labelled(base, params).items()
-        ]
+        cases = cases_of(function, claims, params, known_weakness, name)
+        cases = [replace(c, method=method or c.method, registered_in=caller) for c in cases]
         if not callable(claims):
             cases[0].build_claims()
         (CATALOGUE if cases[0].family else USER).add(cases)
         return function
 
     return decorate
+
+
+def cases_of(
+    function: Function,
+    claims: Claims,
+    params: Sequence[Parameters] | Mapping[str, Parameters] | None,
+    known_weakness: Weaknesses | None,
+    name: str | None,
+) -> list[Case]:
+    require(callable(function), "a generator", function, "be a function")
+    base = name or name_of(function)
+    method = (inspect.getdoc(getattr(function, "func", function)) or "").partition("\n")[0]
+    return [
+        Case(
+            f"{base}[{label}]" if label else base,
+            function,
+            claims,
+            keywords,
+            known_weakness or {},
+            method,
+        )
+        for label, keywords in _labelled(base, params).items()
+    ]
 
 
 def name_of(function: object) -> str:

@@ -49,7 +49,7 @@ class Transitions(Claim):
             x, y = by_time[step], by_time[step + 1]
             with np.errstate(all="ignore"):
                 law = self.law(s, t, x)
-                low[step], high[step], rounding = _bounds(law, y, resolution)
+                low[step], high[step], rounding = _bounds(law, x, y, resolution)
             if (unknown := np.isnan(high[step] + low[step])).any():
                 raise OutputError(
                     f"law({s:g}, {t:g}, x) has no CDF for x = {x[unknown][0]:g}: it gives NaN"
@@ -74,7 +74,7 @@ class Transitions(Claim):
         return offenders(np.abs(first - self.start) > error, first, f"not the start {self.start:g}")
 
 
-def _bounds(law: Any, y: Floats, resolution: Resolution) -> tuple[Floats, Floats, float]:
+def _bounds(law: Any, x: Floats, y: Floats, resolution: Resolution) -> tuple[Floats, Floats, float]:
     """The CDF just below and at `y`, and the CDF error that rounding may cause."""
     if not callable(getattr(law, "cdf", None)):
         raise OutputError(f"law(s, t, x) returned {type(law).__name__}, which has no cdf")
@@ -82,7 +82,8 @@ def _bounds(law: Any, y: Floats, resolution: Resolution) -> tuple[Floats, Floats
         return law.cdf(np.ceil(y) - 1), law.cdf(np.floor(y)), 0.0
     below, above = resolution.cell(y)
     high = np.clip(law.cdf(above), 0, 1)
-    fine = resolution == Resolution()
+    # An increment may be so small beside x that it is rounded, even in doubles.
+    fine = resolution == Resolution() and (np.abs(y - x) >= 1e-11 * np.abs(x)).all()
     if fine and scipy_laws.is_continuous(law) and np.abs(y).min() > resolution.underflow:
         return high, high, 0.0
     beside = 0.0 if fine else np.mean(law.cdf(2 * above - below) - high)

@@ -1,0 +1,111 @@
+"""Checking a generator from Python."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from os import PathLike
+from typing import Any, Protocol
+
+from variatebench import generators
+from variatebench._runner import run_cases
+from variatebench._settings import Settings, read_config, resolve
+from variatebench.generators._arguments import require
+from variatebench.generators._errors import UsageError
+from variatebench.generators._registry import (
+    CATALOGUE,
+    USER,
+    Case,
+    Claims,
+    cases_of,
+    name_of,
+)
+from variatebench.generators._types import Function
+from variatebench.reports._record import Run
+
+
+class Host(Protocol):
+    """A test framework that has many checks share one budget and one report."""
+
+    def adjust(self, settings: Settings, given: Mapping[str, Any]) -> Settings:
+        """The settings for one call, whose own arguments were `given`."""
+
+    def collect(self, run: Run) -> None: ...
+
+
+host: Host | None = None
+
+
+def check(
+    generator: Function,
+    claims: Claims | None = None,
+    *,
+    params: Mapping[str, Any] | Sequence[Mapping[str, Any]] | None = None,
+    n: int | None = None,
+    seeds: int | Iterable[int] | None = None,
+    seed: int | None = None,
+    alpha: float | None = None,
+    validators: Iterable[str] | None = None,
+    known_weakness: Mapping[str, str] | None = None,
+    name: str | None = None,
+    jobs: int | None = None,
+    timeout: float | None = None,
+) -> Run:
+    """Test `generator` against `claims`, or against those that it was registered with.
+
+    `params` are its keyword arguments, or a list of them, one for each case. `n` values are
+    drawn on each of `seeds` seeds (a count, or the seeds themselves), which derive from the root
+    `seed`. A correct generator fails with probability at most `alpha`. Defaults come from
+    `[tool.variatebench]`, and else are the quick suite's.
+
+    The generator runs in this process. With `jobs` or `timeout` it runs in forked workers, where
+    a crash or a hang becomes an `error`.
+    """
+    require(callable(generator), "generator", generator, "be a function fn(rng, n)")
+    given = {"n": n, "seeds": seeds, "seed": seed, "alpha": alpha, "validators": validators}
+    given = {k: v for k, v in {**given, "jobs": jobs, "timeout": timeout}.items() if v is not None}
+    config = {k: v for k, v in read_config().items() if k not in ("jobs", "plugins")}
+    settings = resolve(given, config)
+    if settings.jobs is None and settings.timeout is None:
+        settings = replace(settings, jobs=0)
+    if host:
+        settings = host.adjust(settings, given)
+    if claims is None:
+        cases = _registered(generator, params, known_weakness)
+    else:
+        sets = [params] if isinstance(params, Mapping) else params
+        cases = cases_of(generator, claims, sets, known_weakness, name)
+    call = (
+        f"seed={settings.seed}, n={settings.n}, seeds={list(settings.seed_list) or settings.seeds}"
+    )
+    run = run_cases(
+        cases, settings, replay=lambda _: f"vb.check({name_of(generator)}, ..., {call})"
+    )
+    if host:
+        host.collect(run)
+    return run
+
+
+def _registered(generator: Function, params: Any, known_weakness: Any) -> list[Case]:
+    generators._families()
+    cases = [case for case in (*USER, *CATALOGUE) if case.function is generator]
+    if not cases:
+        raise UsageError(f"{name_of(generator)} is not registered, so it needs a claim")
+    if params is not None:
+        sets, first = [params] if isinstance(params, Mapping) else params, cases[0]
+        cases = cases_of(generator, first.claims, sets, first.known_weakness, first.generator)
+    return [replace(case, known_weakness=known_weakness or case.known_weakness) for case in cases]
+
+
+def assert_valid(generator: Function, claims: Claims | None = None, **options: Any) -> Run:
+    """As `check`, but raise `AssertionError` with the summary unless the run passed."""
+    __tracebackhide__ = True
+    run = check(generator, claims, **options)
+    if not run.passed:
+        raise AssertionError(f"\n{run!r}")
+    return run
+
+
+def load_run(path: str | PathLike[str]) -> Run:
+    """Read a run.json, or the one in a folder."""
+    from variatebench.reports import _storage
+
+    return _storage.load_run(path)

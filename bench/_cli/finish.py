@@ -1,0 +1,25 @@
+"""How a command that made a run ends: files, summary, exit status."""
+
+import contextlib
+import signal
+from pathlib import Path
+
+from variatebench._settings import Settings
+from variatebench.reports._output import write_run
+from variatebench.reports._record import Run
+from variatebench.reports._text import summary
+
+
+def finish(run: Run, settings: Settings) -> int:
+    # The results are in hand: an impatient second Ctrl-C must not lose them.
+    stops = (signal.SIGINT, signal.SIGTERM) if not run.complete else ()
+    handlers = {stop: signal.signal(stop, signal.SIG_IGN) for stop in stops}
+    try:
+        write_run(run, settings.out, html=settings.html)
+    finally:
+        for stop, handler in handlers.items():
+            signal.signal(stop, handler)
+    with contextlib.suppress(BrokenPipeError):
+        print(summary(run))
+        print("Results:", Path(settings.out, "report.html" if settings.html else "run.json"))
+    return {"pass": 0, "fail": 1}.get(run.verdict, 3)

@@ -1,0 +1,79 @@
+"""`variatebench run`: check registered generators."""
+
+import argparse
+import sys
+from dataclasses import replace
+from typing import Any
+
+from variatebench._cli import options
+from variatebench.generators._errors import UsageError
+
+
+def add_parser(commands: Any) -> None:
+    parser = commands.add_parser(
+        "run",
+        help="check registered generators and write the report",
+        description="Check generators against their claims, under one false-alarm budget.",
+    )
+    parser.add_argument(
+        "names",
+        nargs="*",
+        metavar="NAME_OR_GLOB",
+        help="generators or cases; by default the plugins' generators, or else all",
+    )
+    options.add_plugin(parser)
+    options.add_suite(parser)
+    options.add_run_options(parser)
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+    parser.add_argument(
+        "--resume", action="store_true", help="go on with the unfinished run in the --out folder"
+    )
+    parser.set_defaults(handler=main)
+
+
+def main(args: argparse.Namespace) -> int:
+    from variatebench._cli.finish import finish
+    from variatebench._journal import Journal
+    from variatebench._progress import Progress
+    from variatebench._runner import Interrupted, run_cases
+    from variatebench._selection import select
+    from variatebench._settings import resolve
+    from variatebench.reports._output import prepare_folder
+    from variatebench.reports._record import CaseResult
+    from variatebench.validators._base import require_known
+
+    if args.scheduler and args.jobs:
+        raise UsageError("--jobs and --scheduler exclude each other: a cluster has its own workers")
+    settings = resolve(options.given_settings(args))
+    cases = select(args.names, settings)
+    require_known(settings.validators)
+    journal = Journal(prepare_folder(settings.out))
+    if args.resume and args.seed is None and journal.root_seed is not None:
+        settings = replace(settings, seed=journal.root_seed)
+    finished = journal.start(cases, settings, args.resume)
+    if args.resume:
+        print(f"Resuming: {len(finished)} of {len(cases)} cases are finished", file=sys.stderr)
+    progress = Progress(len(cases), settings, len(finished))
+
+    def keep(result: CaseResult) -> None:
+        journal.add(result)
+        progress.case(result)
+
+    try:
+        run = run_cases(cases, settings, finished=finished, on_result=keep, on_task=progress.task)
+    except Interrupted as stop:
+        run = stop.run
+    except UsageError:
+        if not finished:
+            journal.remove()
+        raise
+    finally:
+        progress.close()
+    if settings.suite == "textbook" and run.complete:
+        from variatebench import _textbook
+
+        run = replace(run, tables=_textbook.tables(run))
+    status = finish(run, settings)
+    if run.complete:
+        journal.remove()
+    return status

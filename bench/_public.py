@@ -1,0 +1,73 @@
+"""The names that `import variatebench` offers. Each is promised to every later release."""
+
+from variatebench._api import assert_valid, check, load_run
+from variatebench.generators._claims import (
+    AcceptanceRate,
+    Always,
+    BrownianMotion,
+    Claim,
+    Context,
+    Convergence,
+    CorrelatedBrownian,
+    Cost,
+    Density,
+    Distribution,
+    Estimate,
+    GaussianProcess,
+    JumpProcess,
+    Mapped,
+    MarkovChain,
+    Martingale,
+    Moments,
+    MultivariateNormal,
+    Observation,
+    PoissonProcess,
+    SameAs,
+    Transitions,
+    UniformCube,
+    UniformSource,
+)
+from variatebench.generators._draws import Draws
+from variatebench.generators._errors import OutputError, UsageError
+from variatebench.generators._registry import register
+from variatebench.reports._record import Run
+from variatebench.validators import Finding, Sample, Validator, register_validator
+
+__all__ = [
+    "AcceptanceRate",
+    "Always",
+    "BrownianMotion",
+    "Claim",
+    "Context",
+    "Convergence",
+    "CorrelatedBrownian",
+    "Cost",
+    "Density",
+    "Distribution",
+    "Draws",
+    "Estimate",
+    "Finding",
+    "GaussianProcess",
+    "JumpProcess",
+    "Mapped",
+    "MarkovChain",
+    "Martingale",
+    "Moments",
+    "MultivariateNormal",
+    "Observation",
+    "OutputError",
+    "PoissonProcess",
+    "Run",
+    "SameAs",
+    "Sample",
+    "Transitions",
+    "UniformCube",
+    "UniformSource",
+    "UsageError",
+    "Validator",
+    "assert_valid",
+    "check",
+    "load_run",
+    "register",
+    "register_validator",
+]

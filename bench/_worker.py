@@ -1,0 +1,73 @@
+"""Inside a worker process: finding cases, and leaving a trace if one crashes or hangs."""
+
+import faulthandler
+import os
+import signal
+import sys
+import threading
+import time
+from functools import lru_cache
+from pathlib import Path
+
+from threadpoolctl import threadpool_limits
+
+from variatebench._measure import Outcome, Task, measure
+from variatebench._mishap import Mishap
+from variatebench._plugins import load_plugins
+from variatebench._selection import known_cases
+from variatebench._settings import Settings
+from variatebench.generators._claims import Claim
+from variatebench.generators._registry import Case
+
+_cases: dict[str, Case] = {}
+_failure: Mishap | None = None
+
+
+def start(
+    cases: dict[str, Case] | None, settings: Settings, search: tuple[str, ...], parent: int
+) -> None:
+    """A forked worker inherits `cases`; a spawned one imports them. Neither gets a pickled law."""
+    global _failure
+    if hasattr(os, "setpgrp"):
+        os.setpgrp()  # so that whatever a generator starts can be killed with the worker
+        threading.Thread(target=_die_with, args=(parent,), daemon=True).start()
+    nowhere = os.open(os.devnull, os.O_RDWR)
+    for descriptor in (0, 1, 2):
+        os.dup2(nowhere, descriptor)
+    sys.stdout = sys.stderr = os.fdopen(nowhere, "w", errors="replace")
+    try:
+        if cases is None:
+            sys.path[:0] = search
+            load_plugins(settings.plugins)
+            cases = {case.name: case for case in known_cases(settings.suite)}
+        _cases.clear()
+        _cases.update(cases)
+    except Exception as error:
+        _failure = Mishap.of(error)
+    _claims.cache_clear()
+    threadpool_limits(1)
+
+
+def _die_with(parent: int) -> None:
+    while os.getppid() == parent:
+        time.sleep(0.25)
+    os.killpg(0, signal.SIGKILL)
+
+
+@lru_cache(maxsize=4)
+def _claims(name: str) -> tuple[Claim, ...]:
+    return _cases[name].build_claims()
+
+
+def work(task: Task, trace: str) -> Outcome:
+    """Measure `task`. The file `trace` gets the process id, and the stack on a crash or a kill."""
+    if _failure or task.case not in _cases:
+        return Outcome(mishap=_failure or Mishap(f"The worker does not know {task.case}."))
+    with open(trace, "w") as file:
+        print(os.getpid(), file=file, flush=True)
+        faulthandler.enable(file, all_threads=False)
+        if hasattr(faulthandler, "register"):
+            faulthandler.register(signal.SIGTERM, file, all_threads=False, chain=True)
+        outcome = measure(_cases[task.case], _claims(task.case), task)
+    Path(trace).unlink()
+    return outcome
