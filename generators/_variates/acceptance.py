@@ -7,12 +7,13 @@ import numpy as np
 from variatebench.generators._arguments import integer
 from variatebench.generators._draws import Draws
 from variatebench.generators._errors import UsageError
-from variatebench.generators._types import Array
+from variatebench.generators._types import Array, Floats
 
 Attempt = Callable[[int], tuple[Array, Array]]
 
 _BATCH = 2**15
 _PATIENCE = 2**22  # candidates to try before judging the rate
+_MOST_ROUNDS = 1000
 _LOWEST_RATE = 1e-6
 _POOR_RATE = 1e-3
 _MOST_PROPOSALS = 2e9  # at a poor rate, a minute or so of work
@@ -47,3 +48,29 @@ def _refuse_hopeless(n: int, accepted: int, proposed: int) -> None:
             f"the acceptance rate is hopeless for {n:,} draws: {accepted:,} of {proposed:,} "
             "proposals were accepted; use a proposal, bound or box that fits more closely"
         )
+
+
+def retry_each(n: int, attempt: Callable[[Array], tuple[Array, Array]]) -> Floats:
+    """Rejection where each draw has its own parameters, and an envelope known to fit closely.
+
+    `attempt(pending)` gives a candidate for each pending position, and which are accepted.
+    """
+    n = integer("n", n, 0)
+    out = np.empty(n)
+    for first in range(0, n, _BATCH):
+        pending = np.arange(first, min(first + _BATCH, n))
+        for _ in range(_MOST_ROUNDS):
+            out[pending], accepted = attempt(pending)
+            pending = pending[~accepted]
+            if not pending.size:
+                break
+        else:
+            raise UsageError(
+                f"rng must give uniforms, but one draw was rejected {_MOST_ROUNDS} times in a row"
+            )
+    return out
+
+
+def pick(parameter: Array, pending: Array) -> Array:
+    """The pending draws' own parameters, or the one that all draws share."""
+    return parameter.take(pending) if parameter.ndim else parameter

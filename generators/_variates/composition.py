@@ -1,20 +1,23 @@
 """Composition: choose a component, then draw from it."""
 
+import itertools
 from collections.abc import Sequence
 from functools import partial
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
-from scipy import stats
+from scipy import integrate, stats
 
-from variatebench.generators._arguments import probabilities, require
-from variatebench.generators._claims import Distribution
+from variatebench.generators._arguments import array, probabilities, require
+from variatebench.generators._claims import Density, Distribution
 from variatebench.generators._registry import register
-from variatebench.generators._types import Array, Floats, Integers, RandomSource
-from variatebench.generators._variates.inputs import sample, uniforms
+from variatebench.generators._types import Array, Floats, Function, Integers, RandomSource
+from variatebench.generators._variates.closed_form import exponential
+from variatebench.generators._variates.envelope import refuse_negative, rejection
+from variatebench.generators._variates.inputs import edges_of, evaluate, one_of, sample, uniforms
 from variatebench.generators._variates.normal import box_muller
 from variatebench.generators._variates.tables import cumulative_of
-from variatebench.generators._variates.theory import MixtureLaw
+from variatebench.generators._variates.theory import mixture_law
 
 
 def _choose(rng: RandomSource, n: int, masses: Floats) -> Integers:
@@ -26,7 +29,7 @@ def _mixture_claim(components: Sequence[Any], weights: Any) -> Distribution:
         stats.norm(part.keywords["mean"], part.keywords["sd"]) if callable(part) else part
         for part in components
     ]
-    return Distribution(MixtureLaw(laws, weights))
+    return Distribution(mixture_law(laws, weights))
 
 
 @register(
@@ -62,3 +65,103 @@ def mixture(rng: RandomSource, n: int, components: Sequence[Any], weights: Any) 
     out = np.empty_like(grouped)
     out[np.concatenate(places)] = grouped
     return out
+
+
+@register(
+    params=[
+        {"rates": (1, 5), "weights": (0.4, 0.6)},
+        {"rates": (0.001, 1, 1000), "weights": (0.01, 0.49, 0.5)},
+    ],
+    claims=lambda rates, weights: Distribution(
+        mixture_law([stats.expon(scale=1 / rate) for rate in rates], weights)
+    ),
+)
+def hyperexponential(rng: RandomSource, n: int, rates: Any, weights: Any) -> Floats:
+    """Composition: a rate by its weight, then an exponential with that rate."""
+    masses, speeds = probabilities("weights", weights), array("rates", rates, 1)
+    require(speeds.size == masses.size, "rates", rates, f"hold {masses.size}, one for each weight")
+    require(speeds.min() > 0, "rates", rates, "be positive")
+    chosen = _choose(rng, n, masses)
+    return exponential(rng, n) / speeds[chosen]
+
+
+@register(
+    params={
+        "vertical": {"direction": "vertical"},
+        "horizontal": {"direction": "horizontal"},
+        "horizontal_with_a_gap": {
+            "edges": (0, 1, 1.5, 4, 4.01),
+            "heights": (0.3, 0, 0.2, 20),
+            "direction": "horizontal",
+        },
+    },
+    claims=lambda edges, heights: Distribution(
+        stats.rv_histogram((np.array(heights), np.array(edges)), density=True)
+    ),
+)
+def splitting(
+    rng: RandomSource,
+    n: int,
+    edges: Any = (-1, 0, 2),
+    heights: Any = (0.2, 0.4),
+    direction: Literal["vertical", "horizontal"] = "vertical",
+) -> Floats:
+    """A step density cut into columns (vertical) or layers (horizontal), each of them uniform.
+
+    The density is proportional to heights[i] between edges[i] and edges[i + 1].
+    """
+    points, levels = edges_of(edges), array("heights", heights, 1)
+    starts, widths = points[:-1], np.diff(points)
+    require(levels.size == widths.size, "heights", heights, f"hold {widths.size}, one a step")
+    require(levels.min() >= 0 < levels.max(), "heights", heights, "be 0 or more, and not all 0")
+    if one_of("direction", direction, ("vertical", "horizontal")) == "vertical":
+        column = _choose(rng, n, levels * widths)
+        return starts[column] + widths[column] * uniforms(rng, n)
+    # With the columns side by side from tallest to shortest, layer k spans the first k + 1.
+    order = np.argsort(-levels, kind="stable")
+    spans = np.concatenate([[0], np.cumsum(widths[order])])
+    layer = _choose(rng, n, -np.diff(levels[order], append=0) * spans[1:])
+    along = spans[layer + 1] * uniforms(rng, n)
+    column = np.searchsorted(spans, along, side="right") - 1
+    return np.asarray(starts[order][column] + (along - spans[column]))
+
+
+def _ramp_then_level(x: Floats) -> Floats:
+    return np.asarray(2 / 3 * np.minimum(x, 1))
+
+
+def _steep_decay(x: Floats) -> Floats:
+    return np.asarray(1 / (x * x))
+
+
+@register(
+    params={
+        "ramp_then_level": {},
+        "uneven_strata": {"density": _steep_decay, "edges": (1, 2, 5, 20, 100)},
+    },
+    claims=lambda density, edges: Density(density, (edges[0], edges[-1])),
+)
+def stratified_density(
+    rng: RandomSource, n: int, density: Function = _ramp_then_level, edges: Any = (0, 1, 2)
+) -> Array:
+    """Composition by strata: a stratum by its mass, then a draw from the density within it.
+
+    `density` is bounded, and need not be normalised. The strata lie between the `edges`; their
+    masses come from quadrature, and draws within them from rejection. The default density is
+    2x/3 on (0, 1] and 2/3 on (1, 2).
+    """
+    points = edges_of(edges)
+    grid = np.linspace(points[:-1], points[1:], 257, axis=1)[:, 1:-1].ravel()
+    refuse_negative("density", grid, evaluate("density", density, grid))
+    strata = list(itertools.pairwise(points.tolist()))
+
+    def height(x: float) -> float:
+        return float(evaluate("density", density, np.array([x]))[0])
+
+    masses = np.array([integrate.quad(height, *ends, epsabs=0, limit=200)[0] for ends in strata])
+    require(masses.sum() > 0, "the integral of density", masses.sum(), "be positive")
+    parts = [
+        partial(rejection, density=density, proposal=ends)
+        for ends in itertools.compress(strata, masses > 0)
+    ]
+    return mixture(rng, n, parts, masses[masses > 0] / masses.sum())

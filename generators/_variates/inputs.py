@@ -1,15 +1,19 @@
 """What a variate method takes in: uniforms, and the user's own laws, samplers and functions."""
 
+import inspect
 import math
+import random
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
-from variatebench.generators._arguments import array, integer, require
+from variatebench.generators._arguments import array, finite, integer, require
 from variatebench.generators._draws import values_of
 from variatebench.generators._errors import UsageError
 from variatebench.generators._types import Array, Floats, Function, RandomSource
+
+T = TypeVar("T")
 
 _HALF_STEP = 2.0**-54
 
@@ -19,7 +23,8 @@ _SPELLINGS = {"ppf": "icdf", "isf": "iccdf", "sf": "ccdf"}
 
 def uniforms(rng: RandomSource, n: int, *shape: int) -> Floats:
     """Uniforms on [0, 1) of shape (n, *shape), filled row by row."""
-    require(hasattr(rng, "random"), "rng", rng, "have a method random(size), as a Generator does")
+    usable = hasattr(rng, "random") and not isinstance(rng, random.Random)
+    require(usable, "rng", rng, "have a method random(size), as a numpy Generator does")
     shape = (integer("n", n, 0), *shape)
     return np.asarray(rng.random(math.prod(shape)), dtype=float).reshape(shape)
 
@@ -64,9 +69,12 @@ def sample(name: str, source: Any, rng: RandomSource, n: int) -> Array:
 def evaluate(name: str, function: Function, *points: Array) -> Floats:
     """A user's function at each point: on whole arrays if it can, else number by number."""
     require(callable(function), name, function, "be a function")
+    if isinstance(function, np.ufunc):  # it would take a spare coordinate for its output array
+        require(function.nin == len(points), name, function, f"take {len(points)} arguments")
     try:
         result = function(*points)
     except (TypeError, ValueError):
+        _check_arguments(name, function, len(points))
         result = None
     if result is None or np.shape(result) != points[0].shape:
         result = [function(*point) for point in zip(*(p.tolist() for p in points), strict=True)]
@@ -77,6 +85,20 @@ def evaluate(name: str, function: Function, *points: Array) -> Floats:
     return values
 
 
+def _check_arguments(name: str, function: Function, count: int) -> None:
+    try:
+        signature = inspect.signature(function)
+    except ValueError:  # some built-in functions have none
+        return
+    try:
+        signature.bind(*range(count))
+    except TypeError:
+        raise UsageError(
+            f"{name} must take {count} argument{'s' * (count > 1)}, one for each coordinate, "
+            f"but takes {signature}"
+        ) from None
+
+
 def refuse_where(wrong: Array, rule: str, values: Array, *points: Array) -> None:
     """Name the first point at which a function's value breaks a rule."""
     if wrong.any():
@@ -85,12 +107,20 @@ def refuse_where(wrong: Array, rule: str, values: Array, *points: Array) -> None
         raise UsageError(f"{rule}, but is {values[i]:.6g} at x = {place}")
 
 
+def one_of(name: str, value: Any, options: tuple[T, ...]) -> T:
+    listed = ", ".join(map(repr, options[:-1]))
+    require(value in options, name, value, f"be {listed} or {options[-1]!r}")
+    return options[options.index(value)]
+
+
 def interval(low: Any, high: Any, *, bounded: bool = True) -> tuple[float, float]:
     for name, end in (("low", low), ("high", high)):
         number = isinstance(end, int | float | np.integer | np.floating) and not math.isnan(end)
         rule = "be a finite number" if bounded else "be a number"
         require(number and not (bounded and math.isinf(end)), name, end, rule)
     require(high > low, "high", high, f"be above low = {low}")
+    if bounded:
+        finite("high - low", float(high) - float(low))
     return float(low), float(high)
 
 

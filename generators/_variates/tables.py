@@ -5,10 +5,12 @@ from typing import Any
 import numpy as np
 
 from variatebench.generators._arguments import probabilities, require
+from variatebench.generators._laws.scipy_laws import describe
 from variatebench.generators._types import Array, Floats
 from variatebench.generators._variates.inputs import method_of, offers
 
-_NEGLIGIBLE = 2.0**-54  # less mass than a uniform can select
+_NEGLIGIBLE = 1e-15  # a tail that is computed as 1 - cdf gets no smaller
+_NEAR = 10**5
 _LONGEST = 10**7
 
 
@@ -36,9 +38,10 @@ def _tabulate(name: str, law: Any) -> tuple[Array, Floats]:
     median = np.floor(method_of(name, law, "ppf")(0.5))
     reach = 2.0 ** np.arange(_LONGEST.bit_length() - 1)
     below, above = cdf(median - reach) < _NEGLIGIBLE, sf(median + reach) < _NEGLIGIBLE
-    require(below[-1] and above[-1], name, law, f"have its mass on at most {_LONGEST:,} integers")
+    rule = f"have its mass on at most {_LONGEST:,} integers"
+    require(below[-1] and above[-1], name, describe(law), rule)
     start = float(law.support()[0]) if hasattr(law, "support") else -np.inf
-    first = start if median - start < _LONGEST else median - reach[below.argmax()]
+    first = start if median - start < _NEAR else median - reach[below.argmax()]
     points = np.arange(int(first), int(median + reach[above.argmax()]) + 1)
     masses = method_of(name, law, "pmf")(points)
     total = masses.sum()
