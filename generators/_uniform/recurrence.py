@@ -93,7 +93,7 @@ def _combine(rows: Array, weights: Sequence[int], modulus: int) -> Array:
         return np.asarray(sum(terms) & (modulus - 1))
 
     def reduced(x: Array) -> Array:
-        return x - x // modulus * modulus  # numpy vectorises // by a scalar, but not %
+        return np.asarray(x - x // modulus * modulus)  # numpy vectorises //, but not %
 
     return reduced(np.asarray(sum(map(reduced, terms))))
 
