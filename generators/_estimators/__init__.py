@@ -1,3 +1,27 @@
-"""Monte Carlo estimators."""
+"""Monte Carlo estimators. Each returns n independent values whose mean is the estimate."""
 
-__all__: list[str] = []
+from variatebench.generators._estimators.conditioning import (
+    conditional_sampling,
+    stratified_sampling,
+)
+from variatebench.generators._estimators.correlation import (
+    antithetic,
+    control_coefficient,
+    control_variate,
+)
+from variatebench.generators._estimators.importance import change_of_measure, importance_sampling
+from variatebench.generators._estimators.plain import hit_or_miss, sample_mean
+from variatebench.generators._estimators.result import MonteCarloResult
+
+__all__ = [
+    "MonteCarloResult",
+    "antithetic",
+    "change_of_measure",
+    "conditional_sampling",
+    "control_coefficient",
+    "control_variate",
+    "hit_or_miss",
+    "importance_sampling",
+    "sample_mean",
+    "stratified_sampling",
+]
