@@ -1,5 +1,6 @@
 """The uniform sources as generators. A call starts from `seed`, or else from a random state."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -19,21 +20,37 @@ _LECUYER_1988 = ((40014, 0, 2147483563), (40692, 0, 2147483399))
 _WICHMANN_HILL = ((171, 0, 30269), (172, 0, 30307), (170, 0, 30323))
 _BIT_GENERATORS = ("PCG64", "PCG64DXSM", "Philox", "SFC64", "MT19937")
 
+_LATTICE = "successive values of a linear generator lie on a lattice, here one of only 2^{} points"
+_SHORT_BITS = "modulo a power of two, the last k bits of the state repeat within 2^k steps"
+_NO_REPEATS = "the output is the whole state, so no value repeats within the period of 2^{}"
 
-@register(claims=lambda: UniformSource(bits=48))
+
+@register(
+    claims=lambda: UniformSource(bits=48),
+    known_weakness={"birthday_spacings": _LATTICE.format(48), "low_bits": _SHORT_BITS},
+)
 def lcg48(rng: RandomSource, n: int, seed: int | None = None) -> Floats:
     """The linear congruential generator 25214903917 x + 11 modulo 2**48."""
     return uniforms(LCG.lcg48(rng if seed is None else seed), n)
 
 
-@register(claims=lambda: UniformSource(bits=31))
+@register(
+    claims=lambda: UniformSource(bits=31),
+    known_weakness={"birthday_spacings": _LATTICE.format(31), "collisions": _NO_REPEATS.format(31)},
+)
 def minstd(rng: RandomSource, n: int, seed: int | None = None) -> Floats:
     """The multiplicative generator 16807 x modulo 2**31 - 1."""
     return uniforms(LCG.minstd(rng if seed is None else seed), n)
 
 
-# The last two of the 40 bits never change.
-@register(claims=lambda: UniformSource(bits=38))
+@register(
+    claims=lambda: UniformSource(bits=38),  # the last two of the 40 never change
+    known_weakness={
+        "birthday_spacings": _LATTICE.format(38),
+        "collisions": _NO_REPEATS.format(38),
+        "low_bits": _SHORT_BITS,
+    },
+)
 def mcg40(rng: RandomSource, n: int, seed: int | None = None) -> Floats:
     """The multiplicative generator 5**17 x modulo 2**40, from an odd seed."""
     return uniforms(LCG.mcg40(rng if seed is None else seed), n)
@@ -45,9 +62,16 @@ def mcg128(rng: RandomSource, n: int, seed: int | None = None) -> Floats:
     return uniforms(LCG.mcg128(rng if seed is None else seed), n)
 
 
+def _sum_weakness(components: Sequence[Constants]) -> dict[str, str]:
+    bits = round(math.log2(math.prod(m for _, _, m in components)))
+    reason = f"the sum is one LCG modulo the product of the moduli, and {_LATTICE.format(bits)}"
+    return {"birthday_spacings": reason}
+
+
 @register(
     params={"lecuyer_1988": {}, "wichmann_hill": {"components": _WICHMANN_HILL}},
     claims=lambda components: UniformSource(bits=44 if components == _WICHMANN_HILL else None),
+    known_weakness=_sum_weakness,
 )
 def combined_lcg(
     rng: RandomSource,
