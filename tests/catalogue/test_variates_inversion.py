@@ -158,6 +158,12 @@ def test_sorting_uniforms_and_sorting_variates_agree():
     np.testing.assert_array_equal(first, second)
 
 
+def test_a_maximum_keeps_its_resolution():
+    largest = g.order_statistic(np.random.default_rng(0), 1000, 10**15, 10**15, stats.expon())
+    assert np.unique(largest).size == 1000
+    assert stats.kstest(largest - np.log(1e15), stats.gumbel_r.cdf).pvalue > 1e-4
+
+
 def test_errors_of_the_approximate_normals():
     u = special.ndtr(np.linspace(-4, 4, 20_001))
     z = at(u, g.normal_rational)
