@@ -1,0 +1,1 @@
+"""Data from outside Python: files, pipes and programs, and the claims typed for them."""
