@@ -12,9 +12,10 @@ from variatebench.generators._registry import register
 from variatebench.generators._types import Floats, Integers, RandomSource
 
 # Below this many paths, a Python loop over each is faster than numpy calls across them.
-_FEW_PATHS = 100
+_FEW_PATHS = 64
 _LOOP_BLOCK = 2**14
 _MAX_GUIDE_ENTRIES = 2**22
+_LINEAR_TRIES = 2  # before a search falls back on bisection
 
 
 def markov_chain(
@@ -72,33 +73,29 @@ def _walk_each(cdfs: Floats, start: Integers, uniforms: Floats) -> Integers:
 
 
 def _walk_together(cdfs: Floats, start: Integers, uniforms: Floats) -> Integers:
-    """Look each move up in a guide table, and search only where its cell holds a jump."""
+    """Chen and Asau's indexed search: a guide table says where in its row each search begins."""
     count, size = cdfs.shape
-    entries = min(uniforms.size // 16, 1024 * count * size, _MAX_GUIDE_ENTRIES)
+    entries = min(uniforms.size // 4, 1024 * count * size, _MAX_GUIDE_ENTRIES)
     cells = 1 << (entries // count // 2).bit_length()  # a power of two: u * cells is exact
-    guide = _guide_table(cdfs, cells).ravel()
+    edges = np.arange(cells) / cells
+    guide = np.concatenate([cdf.searchsorted(edges, "right") for cdf in cdfs])
+    flat = cdfs.ravel()
     # numpy orders complex numbers by real part first, so one search serves all the rows.
     keys = (np.arange(count)[:, None] + 1j * cdfs).ravel()
     states = np.empty(uniforms.shape, dtype=np.int64)
     current = start
     for u, following in zip(uniforms, states, strict=True):
-        index = (u * cells).astype(np.int64)
-        index += current * cells
-        following[:] = guide.take(index)
-        unsure = np.flatnonzero(following < 0)
-        if unsure.size:
-            row = current[unsure]
-            following[unsure] = keys.searchsorted(row + 1j * u[unsure], "right") - row * size
+        following[:] = guide.take((u * cells).astype(np.int64) + current * cells)
+        offset = current * size
+        (short,) = (flat.take(offset + following) <= u).nonzero()
+        for _ in range(_LINEAR_TRIES if short.size > _FEW_PATHS else 0):
+            following[short] += 1
+            short = short[flat.take(offset[short] + following[short]) <= u[short]]
+        if short.size:
+            found = keys.searchsorted(current[short] + 1j * u[short], "right")
+            following[short] = found - offset[short]
         current = following
     return states
-
-
-def _guide_table(cdfs: Floats, cells: int) -> Integers:
-    """For each row and equal cell of [0, 1), the state that all of it leads to, or -1."""
-    edges = np.arange(cells + 1) / cells
-    first = np.array([cdf.searchsorted(edges[:-1], "right") for cdf in cdfs])
-    last = np.array([cdf.searchsorted(edges[1:], "left") for cdf in cdfs])
-    return np.where(first == last, first, -1)
 
 
 TEXTBOOK_MATRIX = (

@@ -11,7 +11,13 @@ from typing import Any
 import numpy as np
 
 from variatebench.generators._claims import Convergence
-from variatebench.generators._processes.schemes import euler
+from variatebench.generators._processes.laws import require_theory
+from variatebench.generators._processes.schemes import (
+    euler,
+    milstein,
+    richardson,
+    three_point_euler,
+)
 from variatebench.generators._registry import register
 from variatebench.generators._types import Floats, Function
 
@@ -38,21 +44,19 @@ def _geometric(drift: float, volatility: float, horizon: float) -> _Equation:
 
 
 def _coupled_drift(t: float, x: Floats) -> Floats:
-    return np.stack([np.sin(x[:, 1]) - x[:, 0], (np.cos(t) - x[:, 1]) / 2], axis=1)
+    return np.asarray(x @ [[-1, -0.3], [0.5, -0.5]] + t)
 
 
 def _coupled_diffusion(t: float, x: Floats) -> Floats:
     """Its columns do not commute, so X(T) depends on the whole of both Brownian paths."""
-    b = np.full((len(x), 2, 2), 0.2)
-    b[:, 0, 0] = np.cos(x[:, 1])
-    b[:, 1, 1] = np.sin(x[:, 0])
-    return b
+    return np.asarray(x @ [[0.1, 0, 0, 0.5], [0.5, 0.2, -0.2, 0]]).reshape(-1, 2, 2)
 
 
-_GBM = _geometric(drift=0.7, volatility=0.7, horizon=1)
-_CALM_GBM = _geometric(drift=0.5, volatility=0.1, horizon=2)
+_GBM = _geometric(drift=0.4, volatility=0.5, horizon=1)
+_CALM_GBM = _geometric(drift=0.3, volatility=0.1, horizon=2)
 _COUPLED = _Equation(_coupled_drift, _coupled_diffusion, start=(3.0, 2.0), horizon=0.75, dim=2)
 _ADDITIVE = _Equation(lambda t, x: t - x - np.tanh(x), 0.5, start=2.0, horizon=0.5)
+_REVERTING = _Equation(lambda t, x: 1 - x, 0.3, start=5.0, horizon=0.75)
 _HYPERBOLIC = _Equation(
     lambda t, x: x / 2 + np.sqrt(1 + x * x),
     lambda t, x: np.sqrt(1 + x * x),
@@ -64,10 +68,15 @@ _HYPERBOLIC = _Equation(
 
 def _register(scheme: Function, cases: dict[str, tuple[_Equation, Any, dict[str, Any]]]) -> None:
     """Register `scheme` on each labelled (equation, further arguments, orders)."""
-    by_drift = {equation.drift: (equation, orders) for equation, _, orders in cases.values()}
 
-    def claims(drift: Function, payoff: Function | None) -> Convergence:
-        equation, orders = by_drift[drift]
+    def claims(drift: Any, diffusion: Any, start: Any, payoff: Function | None) -> Convergence:
+        matches = [
+            (e, orders)
+            for e, _, orders in cases.values()
+            if e.drift is drift and e.diffusion is diffusion and np.array_equal(e.start, start)
+        ]
+        require_theory(matches, "this equation, whose orders and horizon it cannot know")
+        equation, orders = matches[0]
         solution, f = equation.solution, payoff or np.asarray
         exact = None if solution is None else lambda dw, h: f(solution(dw.sum(axis=1)))
         return Convergence(equation.horizon, exact=exact, dim=equation.dim, **orders)
@@ -85,5 +94,26 @@ _register(
         "gbm": (_GBM, {}, {"strong": 0.5, "mean_square": 0.5, "weak": 1}),
         "two_dimensions": (_COUPLED, {}, {"strong": 0.5, "mean_square": 0.5, "weak": 1}),
         "additive_noise": (_ADDITIVE, {}, {"strong": 1, "weak": 1}),
+    },
+)
+_register(
+    milstein,
+    {
+        "gbm": (_GBM, {"derivative": 0.5}, {"strong": 1, "mean_square": 1}),
+        "sinh,no_derivative": (_HYPERBOLIC, {}, {"strong": 1}),
+    },
+)
+_register(
+    three_point_euler,
+    {
+        "gbm,square": (_CALM_GBM, {"payoff": np.square}, {"weak": 1}),
+        "reverting": (_REVERTING, {}, {"weak": 1}),
+    },
+)
+_register(
+    richardson,
+    {
+        "gbm": (_CALM_GBM, {}, {"weak": 2}),
+        "reverting,square": (_REVERTING, {"payoff": np.square}, {"weak": 2}),
     },
 )

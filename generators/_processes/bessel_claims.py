@@ -1,0 +1,73 @@
+"""The transition laws of the Bessel family, from scipy's noncentral χ² distribution."""
+
+from typing import Any
+
+import numpy as np
+from scipy import special, stats
+
+from variatebench.generators._claims import Claim, Distribution, Mapped, Martingale, Transitions
+from variatebench.generators._processes.laws import Law, require_theory
+from variatebench.generators._types import Floats
+
+
+def reflected(times: Floats, index: float, start: float) -> Claim:
+    def law(s: float, t: float, x: Floats) -> Any:
+        return stats.ncx2(2 * index + 2, x / (t - s), scale=t - s)
+
+    return Transitions(times, law, start=start)
+
+
+def absorbed(times: Floats, index: float, start: float, hitting_time: bool) -> Claim:
+    if hitting_time:
+        return Distribution(stats.invgamma(-index, scale=start / 2))
+
+    def law(s: float, t: float, x: Floats) -> Law:
+        return Law(lambda y: _absorbed_cdf(x / (t - s), -2 * index, y / (t - s)), low=0)
+
+    return Transitions(times, law, start=start)
+
+
+def square_root(
+    times: Floats, reversion: float, level: float, volatility: float, start: float
+) -> Claim:
+    require_theory(level > 0, "level 0, at which zero absorbs")
+
+    def law(s: float, t: float, x: Floats) -> Any:
+        kept = np.exp(-reversion * (t - s))
+        scale = volatility**2 * (1 - kept) / (4 * reversion)
+        return stats.ncx2(4 * reversion * level / volatility**2, x * kept / scale, scale=scale)
+
+    return Transitions(times, law, start=start)
+
+
+def constant_elasticity(
+    times: Floats, elasticity: float, volatility: float, drift: float, start: float
+) -> list[Claim]:
+    """The laws behind Schroder's option formulas (1989)."""
+    b = 1 - elasticity
+    require_theory(b != 0, "cev at elasticity 1, which is gbm")
+
+    def law(s: float, t: float, x: Floats) -> Law:
+        growth = np.exp(2 * b * drift * (t - s))
+        k = (2 * drift / (growth - 1) if drift else 1 / (b * (t - s))) / (volatility**2 * b)
+        origin = k * growth * x ** (2 * b)
+
+        def cdf(y: Floats) -> Any:
+            with np.errstate(divide="ignore"):
+                target = k * y ** (2 * b)
+            if b > 0:
+                return _absorbed_cdf(origin, 1 / b, target)
+            return 1 - special.chndtr(target, 2 - 1 / b, origin)
+
+        return Law(cdf, low=0)
+
+    claims: list[Claim] = [Transitions(times, law, start=start)]
+    if b > 0:
+        discount = np.exp(-drift * np.asarray(times))
+        claims.append(Mapped(lambda s: s * discount, Martingale(times, start), "discounted price"))
+    return claims
+
+
+def _absorbed_cdf(origin: Floats, freedom: float, target: Floats) -> Any:
+    """Start and end change places in the χ² law. At target 0 this is Γ(ν, origin/2)/Γ(ν)."""
+    return np.where(np.isposinf(target), 1, 1 - special.chndtr(origin, freedom, target))
