@@ -12,6 +12,8 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
+from variatebench._textbook_estimators import estimator_tables
+from variatebench._textbook_hedging import hedging_table
 from variatebench.generators._claims import BrownianMotion, Distribution, MarkovChain
 from variatebench.generators._processes.chains import (
     TEXTBOOK_INITIAL_LAWS,
@@ -81,7 +83,10 @@ def _case(function: Function, claim: Any, label: str = "", **params: Any) -> Cas
 
 
 def tables(run: Run) -> tuple[Table, ...]:
-    """The tables of those cases that are in `run`, on its seeds and sample size."""
+    """The tables of those cases that are in `run`, on its seeds and sample size.
+
+    The estimators and the hedge have no cases here. They join a run of the whole suite.
+    """
     return tuple(_tables(run))
 
 
@@ -107,6 +112,9 @@ def _tables(run: Run) -> Iterator[Table]:
     chains = [c.params["initial"] for c in cases() if "initial" in c.params and c.name in results]
     if chains:
         yield _chain_table(seeds, chains)
+    if all(case.name in results for case in cases()):
+        yield from estimator_tables(seeds[0])
+        yield hedging_table(seeds[0])
 
 
 def _seeds(run: Run) -> tuple[int, ...]:

@@ -1,8 +1,13 @@
+from functools import partial
+
 import numpy as np
 import pytest
 from scipy import stats
 
 from variatebench import _textbook as textbook
+from variatebench._runner import run_cases
+from variatebench._settings import resolve
+from variatebench._textbook_hedging import hedging_table
 from variatebench.reports._record import CaseResult, CheckResult, Run, RunSettings, SeedResult
 
 D = {
@@ -78,3 +83,22 @@ def test_the_chain_table_counts_a_thousand_moves():
 def test_small_seeds_do_not_fix_the_first_state_of_the_chain():
     firsts = {textbook.textbook_chain(s, 1, (0.2,) * 5)[0, 0] for s in textbook.SEEDS}
     assert len(firsts) > 1
+
+
+def test_the_whole_suite_passes_and_shows_the_seed_above_the_critical_value(monkeypatch):
+    monkeypatch.setattr(textbook, "hedging_table", partial(hedging_table, paths=2000))
+    run = run_cases(textbook.cases(), resolve({"suite": "textbook", "jobs": 1}, {}))
+    assert run.passed
+    for case in run.cases[:2]:
+        (ks,) = case.checks
+        assert [f"{row.statistic:.6f}" for row in ks.seeds] == D[case.name]
+
+    _, normal, _, _, *estimators, hedging = textbook.tables(run)
+    sides = dict(zip(column(normal, "seed"), column(normal, "5% critical value"), strict=True))
+    assert [seed for seed, side in sides.items() if side == "above 0.00607"] == ["2345678"]
+    assert estimators
+    assert column(hedging, "in theory") == ["-2.810", "+2.799"]
+    for _, histogram, measured, theory, _ in hedging.rows:
+        mean, margin = map(float, measured.split("±"))
+        assert abs(mean - float(theory)) < 2 * margin
+        assert sum(histogram.series[0].y) == 2000
