@@ -36,7 +36,12 @@ def lcg48(rng: RandomSource, n: int, seed: int | None = None) -> Floats:
 
 @register(
     claims=lambda: UniformSource(bits=31),
-    known_weakness={"birthday_spacings": _LATTICE.format(31), "collisions": _NO_REPEATS.format(31)},
+    known_weakness={
+        "birthday_spacings": _LATTICE.format(31),
+        "collisions": _NO_REPEATS.format(31),
+        "chi_square": "long streams overlap in a period of 2^31, so that values count twice",
+        "pairs": "pairs lie on 16,807 lines, which cannot fill the cells of a fine grid evenly",
+    },
 )
 def minstd(rng: RandomSource, n: int, seed: int | None = None) -> Floats:
     """The multiplicative generator 16807 x modulo 2**31 - 1."""
