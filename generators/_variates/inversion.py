@@ -141,7 +141,8 @@ def order_statistic(
     quantile = np.asarray if law is None else method_of("law", law, "ppf")
     if one_of("method", method, ("beta", "sort_uniforms", "sort_variates")) == "beta":
         if 2 * rank > size and offers(law, "isf"):  # a level near 1 would keep too few digits
-            return method_of("law", law, "isf")(beta_variates(rng, n, size + 1 - rank, rank))
+            above = beta_variates(rng, n, size + 1 - rank, rank)
+            return np.asarray(method_of("law", law, "isf")(above))
         return quantile(np.minimum(beta_variates(rng, n, rank, size + 1 - rank), 1 - 2.0**-53))
     out = np.empty(n)
     for block in np.array_split(out, n * size // max(_SORTED_AT_ONCE, size) + 1):
