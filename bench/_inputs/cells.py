@@ -4,24 +4,23 @@ import csv
 import re
 import unicodedata
 
-_PLAIN = re.compile(r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
+_PLAIN = re.compile(r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
 _NAN = re.compile(r"[+-]?(?:nan(?:\(\w*\))?|1\.#(?:ind|qnan|snan)0*)")
 _INFINITY = re.compile(r"([+-]?)(?:inf|infinity|∞|1\.#inf0*)")
-_HEX_FLOAT = re.compile(r"[+-]?0x[0-9a-f]+\.?[0-9a-f]*p[+-]?[0-9]{1,4}")
+_HEX_FLOAT = re.compile(r"[+-]?0x[0-9a-f]+(?:\.[0-9a-f]*)?p[+-]?[0-9]{1,4}")
 # Fortran drops the letter from an exponent of three digits.
 _BARE_EXPONENT = re.compile(r"([+-]?[0-9]?\.[0-9]+)([+-][0-9]{3})")
 _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}([ ,.'’])[0-9]{3}(?:\1[0-9]{3})*(?![0-9])")
 _RESPELL = str.maketrans({"−": "-", "–": "-", "d": "e", "q": "e"})
 _MISSING = re.compile(r"|n/?a|null|none|nil|missing|[-–—.?]|\*+|#+|#[\w/]+[!?]|#n/a|<na>", re.I)
 _WORDS = re.compile(r'"[^"]*"|[^ \t]+')
-_LIST = re.compile(r"\s*\[([^\[\]]*[0-9][^\[\]]*)\],?\s*")
+_LIST = re.compile(r"\s*\[(?=\D*\d)([^\[\]]*)\],?\s*")
 _BLANK = re.compile(r"[\s,;|]*|\s*```\w*\s*|\s*[\[\]]\s*")
 
 
 def split(line: str, separator: str) -> list[str]:
     """The cells of a line, without quotes, padding or the brackets of a printed list."""
-    if "[" in line and (inside := _LIST.fullmatch(line)):
-        line = inside[1]
+    line = unbracket(line)
     if separator == " ":
         return [word.strip('"').strip() for word in _WORDS.findall(line)]
     try:
@@ -31,6 +30,11 @@ def split(line: str, separator: str) -> list[str]:
     except csv.Error:
         cells = line.split(separator)
     return [cell.strip() for cell in cells]
+
+
+def unbracket(line: str) -> str:
+    inside = _LIST.fullmatch(line) if "[" in line else None
+    return inside[1] if inside else line
 
 
 def is_blank(line: str) -> bool:

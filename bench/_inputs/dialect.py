@@ -48,7 +48,8 @@ def _commas_separate(lines: Sequence[Line], decimal: str | None) -> bool:
         return True
     padded = any(row[0] == "-0" or re.match(r"0[0-9]", row[-1]) for row in rows if len(row) > 1)
     names = len(split(lines[first - 1].text, ",")) if first else 0
-    if names == max(widths) and not padded:
+    prose = first and ", " in lines[first - 1].text  # such as "Weight, kg"
+    if names == max(widths) and not padded and not prose:
         return True
     if names != max(widths) and (padded or len(widths) > 1):
         return False
@@ -62,7 +63,7 @@ def _commas_separate(lines: Sequence[Line], decimal: str | None) -> bool:
 
 
 def _one_number(text: str) -> bool:
-    return not text.startswith(",") and is_number(text.strip().strip('"'))
+    return len(text) < 400 and text[0] != "," and is_number(text.strip().strip('"'))
 
 
 def counts_up(cells: Sequence[str]) -> bool:

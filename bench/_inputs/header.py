@@ -6,13 +6,14 @@ from typing import NamedTuple
 
 from variatebench._inputs.cells import is_comment, is_missing, is_number, split
 from variatebench._inputs.dialect import Line, counts_up
-from variatebench._inputs.table import Format, shown
+from variatebench._inputs.table import Format, fold, shown
 from variatebench.generators._errors import UsageError
 
 # Begins like a number, or ends in one with a fraction: "0.5 kg", "(0.5)", "about 0.5".
 _DAMAGED = re.compile(
     r"[-+−(<>~$€£'=\s]*[.,]?\d[^a-z]*(?: ?[a-z%]{1,2}\d*)?|.*\s-?\d+[.,]\d+", re.I
 )
+_REMARK = re.compile(r"#|.*[(\[]|[\s|:=-]{3,}$")  # a comment, a row of units, or a rule
 
 
 class Grid(NamedTuple):
@@ -52,7 +53,18 @@ def find_headers(lines: Sequence[Line], grid: Grid, form: Format) -> tuple[int, 
             cells = [cell for cell in split(line.text, grid.separator) if cell]
             if all(map(is_number, cells)) and cells and not _is_numbering([line], grid):
                 return lines.index(line), []
+        start = _below_chosen_names(lines[:start], grid, form.columns)
     return start, _names(lines[:start], lines[start:], grid) if grid.width else []
+
+
+def _below_chosen_names(above: Sequence[Line], grid: Grid, columns: Sequence[str]) -> int:
+    """Where the data begin: right below the row that has the user's names, but for units."""
+    wanted = {fold(name) for name in columns}
+    for i, line in reversed(list(enumerate(above))):
+        if wanted and wanted <= {*map(fold, split(line.text, grid.separator)), fold(line.text)}:
+            rest = range(i + 1, len(above))
+            return next((j for j in rest if not _REMARK.match(above[j].text)), len(above))
+    return len(above)
 
 
 def _is_sound(line: Line, grid: Grid) -> bool:

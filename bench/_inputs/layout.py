@@ -13,6 +13,7 @@ from variatebench.generators._errors import UsageError
 
 _INDEX_NAMES = re.compile(r"|unnamed: 0|index|\.\.\.1")
 _DECIMAL_SAMPLE = 2_000  # cells
+_LINE_SAMPLE = 10_000  # characters
 
 
 @dataclass(frozen=True)
@@ -41,7 +42,10 @@ def find_layout(head: Sequence[str], form: Format, *, whole: bool) -> Layout:
     if not plain:
         raise UsageError("it holds no numbers")
     separator = separator or find_separator(plain, form.decimal)
-    flat = form.flat or form.ragged
+    flat = form.flat or form.ragged or (whole and len(plain) == 1 and not form.columns)
+    if flat:  # one line may hold millions of numbers
+        lines = [Line(line.number, _first_cells(line.text, separator)) for line in lines]
+        plain = [line for line in lines if not is_comment(line.text)]
     grid = _grid(plain, separator, flat)
     start, headers = find_headers(lines, grid, form)
     body = [line for line in lines[start:] if not is_comment(line.text)]
@@ -53,7 +57,8 @@ def find_layout(head: Sequence[str], form: Format, *, whole: bool) -> Layout:
     rows = [(line.number, split(line.text, separator)) for line in body]
     places: list[int] | None = None
     names = [""]
-    if not flat and not (whole and len(body) == 1 and not form.columns):
+    one_row = whole and len(body) == 1 and not headers and not form.columns
+    if not flat and not one_row:
         regular = [row for _, row in rows if len(row) >= grid.filled]
         titles = [*headers[0], *[""] * grid.width] if headers else []
         if form.columns:
@@ -69,6 +74,13 @@ def find_layout(head: Sequence[str], form: Format, *, whole: bool) -> Layout:
     return Layout(
         separator, decimal, grouped, body[0], grid.width, grid.filled, places, names, notes
     )
+
+
+def _first_cells(text: str, separator: str) -> str:
+    if len(text) <= _LINE_SAMPLE:
+        return text
+    start = text[:_LINE_SAMPLE].lstrip("[")
+    return start.rpartition(separator)[0] or start
 
 
 def _grid(lines: Sequence[Line], separator: str, flat: bool) -> Grid:

@@ -13,7 +13,7 @@ from typing import NoReturn
 
 import numpy as np
 
-from variatebench._inputs.cells import is_blank, is_comment, is_missing, spell, split
+from variatebench._inputs.cells import is_blank, is_comment, is_missing, spell, split, unbracket
 from variatebench._inputs.dialect import Line
 from variatebench._inputs.layout import Layout, find_layout
 from variatebench._inputs.limits import require_few_values
@@ -82,14 +82,22 @@ class _Reader:
             values = values.reshape(-1, 1)
         large = np.flatnonzero(np.abs(values).max(axis=0, initial=0) >= 2**53)
         if columns := [int(j) for j in large if is_whole(values[:, j])]:
-            cells = self._cells(lines)
-            for j in columns:
-                self._large[len(self._blocks), j] = _integers(cells[j :: values.shape[1]])
+            for j, exact in zip(columns, self._exact(lines, columns), strict=True):
+                self._large[len(self._blocks), j] = exact
         self._exponents = self._exponents or "e+" in "".join(lines[:_HEAD_LINES]).lower()
         self._note_skipped(lines, len(values))
         self._blocks.append(values)
         self._number += len(lines)
         self.count += values.size
+
+    def _exact(self, lines: list[str], columns: Sequence[int]) -> list[Array]:
+        """These columns again, as integers that a double would round."""
+        width = len(self._layout.names)
+        for kind in ("i8", "u8"):
+            if (parsed := self._parse_quickly(lines, kind)) is not None:
+                return [parsed.reshape(-1, width)[:, j] for j in columns]
+        cells = self._cells(lines)
+        return [_integers(cells[j::width]) for j in columns]
 
     def _note_skipped(self, lines: Sequence[str], rows: int) -> None:
         if self._layout.places is not None:
@@ -99,9 +107,12 @@ class _Reader:
                 self._last = Line(self._number + i, lines[i])
                 break
 
-    def _parse_quickly(self, lines: list[str]) -> Floats | None:
+    def _parse_quickly(self, lines: list[str], kind: str = "f8") -> Array | None:
         layout = self._layout
         text = "\n".join(lines)
+        if "[" in text:
+            lines = [unbracket(line) for line in lines]
+            text = "\n".join(lines)
         if layout.separator == " " and not text.isascii():
             return None  # numpy would split at a no-break space
         if layout.decimal == ",":
@@ -112,18 +123,19 @@ class _Reader:
             lines = text.replace("D", "E").split("\n")
         chosen = set(layout.places or ())
         everything = layout.places is None or list(layout.places) == list(range(layout.width))
-        fields = [(str(i), "f8" if i in chosen else "U1") for i in range(layout.width)]
+        fields = [(str(i), kind if i in chosen else "U1") for i in range(layout.width)]
         try:
-            with warnings.catch_warnings(action="ignore"):  # about a block of blank lines
+            # numpy warns of a blank block, and in older versions of an integer read as a float.
+            with warnings.catch_warnings(action="error"):
                 parsed = np.loadtxt(
                     lines,
-                    dtype=float if everything else np.dtype(fields),
+                    dtype=kind if everything else np.dtype(fields),
                     delimiter=None if layout.separator == " " else layout.separator,
                     comments=None,
                     quotechar='"',
                     ndmin=2 if everything else 1,
                 )
-        except (ValueError, TypeError):
+        except (ValueError, TypeError, Warning):
             return None
         if layout.places is None:
             return parsed
@@ -157,6 +169,8 @@ class _Reader:
             return row[:-1] if len(row) > 1 and not row[-1] else row
         if len(row) < layout.filled or any(row[layout.width :]):
             numeric = all(spell(cell, layout.decimal) for cell in row)
+            if layout.width == 1 and not numeric:
+                return [text.strip()]
             raise UsageError(
                 f"line {number}: {shown(text)} has {len(row)} cell(s), where other lines have "
                 f"{layout.width}"

@@ -178,6 +178,7 @@ def test_whatever_is_left_out_is_noted():
         (rows("{i},{x}", "id,x\n") + "Mean,0.01\n", "line 402: 'Mean,0.01' sums up"),
         (rows("{k}") + f"{COUNTS.sum()}\n", "line 401: .* sums up"),
         (rows("{i},{x:.4f}", "id,x\n").replace(".", ","), "line 1: 'id,x' has 2 cells"),
+        (rows("{k},5", "Weight, kg\n"), "line 2: .* one number or two columns"),
         (rows("{k},{k}"), "line 1: .* one number or two columns"),
         (rows('"1{k},250"'), "line 1: .* decimal mark or a thousands separator"),
         ("1.250\n987\n" * 20, "line 1: .* decimal mark or a thousands separator"),
@@ -217,6 +218,21 @@ def test_options_settle_every_doubt(text, options, first_row):
 def test_an_unknown_column_is_answered_with_the_known_ones():
     with pytest.raises(UsageError, match=r"named 'value'.*did you mean 'value'"):
         read(ONE, columns=("valeu",))
+
+
+def test_a_word_below_the_chosen_name_is_a_damaged_cell():
+    with pytest.raises(UsageError, match="line 2: 'oops' is not a number"):
+        read(with_line(ONE, 2, "oops"), columns=("value",))
+
+
+def test_one_row_below_a_header_keeps_its_columns():
+    assert read("a;b\n1,5;2,5\n").matrix().tolist() == [[1.5, 2.5]]
+
+
+@pytest.mark.parametrize("separator", [", ", " ", "\t", ";"])
+def test_one_long_line_is_one_sample(separator):
+    values = np.tile(X * 1e-7, 5)
+    np.testing.assert_array_equal(read(separator.join(map(str, values))).column(0), values)
 
 
 def test_damage_in_another_column_does_no_harm():
