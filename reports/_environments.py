@@ -3,8 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from variatebench.reports._record import CaseResult, Verdict
-from variatebench.reports._tracks import Track
+from variatebench.reports._record import CaseResult, Run, Verdict
 
 READINGS = (
     "the law broke",
@@ -33,13 +32,11 @@ class Row:
         return self.reading not in READINGS[-2:]
 
 
-def environment_grid(tracks: Sequence[Track]) -> list[Row]:
-    """A row for each case, those that need attention first."""
-    names = dict.fromkeys(name for track in tracks for name in track.current)
-    rows = [
-        _row(name, [t.current[name].cases[name] if name in t.current else None for t in tracks])
-        for name in names
-    ]
+def environment_grid(runs: Sequence[Run]) -> list[Row]:
+    """A column for each run and a row for each case, those that need attention first."""
+    columns = [{case.name: case for case in run.cases} for run in runs]
+    names = dict.fromkeys(name for column in columns for name in column)
+    rows = [_row(name, [column.get(name) for column in columns]) for name in names]
     return sorted(rows, key=lambda row: READINGS.index(row.reading))
 
 

@@ -25,6 +25,9 @@ ALPHA = 0.001
 ALLOWED_MEAN = 0.1
 ALLOWED_SPREAD = 1.1
 CLIP = 4.0
+# Many p-values are capped at 1, and such a run should not undo several others. The floor raises
+# a standard normal's mean by 0.03, which the allowance covers.
+_LOWEST_SCORE = -1.5
 
 Identity = tuple[str, tuple[str, ...], str]
 
@@ -117,7 +120,7 @@ def _signals(case: CaseResult) -> Iterator[tuple[Source, float]]:
         signals = check.signals
         if not signals and check.p_value is not None and 0 <= check.p_value <= 1:
             # A valid p-value gives a score that is no larger, in law, than N(0, 1).
-            signals = {"": float(np.clip(-ndtri(check.p_value), -CLIP, CLIP))}
+            signals = {"": float(np.clip(-ndtri(check.p_value), _LOWEST_SCORE, CLIP))}
         for signal, value in signals.items():
             if not math.isnan(value):
                 yield Source(*name, signal, occurrences[name]), value

@@ -64,9 +64,13 @@ def check_name(case: CaseResult, check: CheckResult) -> str:
     return f"{check.validator} ({check.claim})" if twice and check.claim else check.validator
 
 
+def tallies(run: Run) -> tuple[str, str]:
+    checks = (check.verdict for case in run.cases for check in case.checks)
+    return tally((case.verdict for case in run.cases), "case"), tally(checks, "check")
+
+
 def totals(run: Run) -> str:
-    checks = [check.verdict for case in run.cases for check in case.checks]
-    return f"{tally((case.verdict for case in run.cases), 'case')}; {tally(checks, 'check')}."
+    return f"{'; '.join(tallies(run))}."
 
 
 def conditions(run: Run) -> str:

@@ -1,12 +1,13 @@
 """Evidence across runs, put into words and into a failed check of its case."""
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from variatebench.reports._evidence import CLIP, Series
+from variatebench.reports._evidence import ALLOWED_MEAN, CLIP, Series
 from variatebench.reports._record import CaseResult, CheckResult
 from variatebench.reports._tracks import Entry
 from variatebench.reports._wording import number
@@ -42,6 +43,11 @@ class Evidence:
     def limit(self) -> float:
         return math.exp(min(self.series.log_limit, 690))
 
+    @property
+    def enlargement(self) -> int:
+        """By how much one run must grow to show the bias alone."""
+        return math.ceil((_PLAIN_SIGNAL / max(abs(self.mean), ALLOWED_MEAN)) ** 2)
+
     def check(self) -> CheckResult:
         runs = len(self.series.values)
         message = (
@@ -50,9 +56,7 @@ class Evidence:
             f"{number(self.peak, 2)}, beyond its limit of {number(self.limit, 2)} since "
             f"{self.since}."
         )
-        if abs(self.mean) > 0.1:
-            factor = number(math.ceil((_PLAIN_SIGNAL / self.mean) ** 2))
-            message += f" One run with about {factor} times the draws should show it."
+        message += f" One run with about {self.enlargement:,} times the draws should show it."
         steps = range(1, runs + 1)
         layers = (
             series("line", "evidence", steps, self.series.log_evidence() / math.log(10)),
@@ -71,8 +75,12 @@ def weigh(one: Series, entries: Sequence[Entry]) -> Evidence:
     return Evidence(one, peak, "" if index is None else entries[index].when)
 
 
-def with_evidence(case: CaseResult, found: Evidence | None) -> CaseResult:
+def with_evidence(case: CaseResult, found: Evidence | None, n: int) -> CaseResult:
     """A case that fails by itself needs no more evidence."""
     if found is None or case.verdict == "fail":
         return case
-    return replace(case, verdict="fail", checks=(found.check(), *case.checks))
+    replay = case.replay
+    if n and replay.startswith("variatebench run "):
+        plain = re.sub(r" -n \d+(?=[^']*$)", "", replay)
+        replay = f"{plain} -n {n * found.enlargement}"
+    return replace(case, verdict="fail", checks=(found.check(), *case.checks), replay=replay)

@@ -1,6 +1,6 @@
 """Many runs read as one: the present state of each case, and how it came about."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -25,7 +25,9 @@ class History:
 
     @cached_property
     def changes(self) -> list[Change]:
-        return changes(self.tracks)
+        """A case that evidence holds against is not fixed by one good night."""
+        flagged = {found.name for found in self.evidence if found.since}
+        return [c for c in changes(self.tracks) if not (c.kind == "fixed" and c.name in flagged)]
 
     @cached_property
     def trends(self) -> list[Trend]:
@@ -33,7 +35,8 @@ class History:
 
     @cached_property
     def grid(self) -> list[Row]:
-        return environment_grid(self.tracks) if len(self.tracks) > 1 else []
+        several = len(self.tracks) > 1
+        return environment_grid(list(map(self.present, self.tracks))) if several else []
 
     @cached_property
     def evidence(self) -> list[Evidence]:
@@ -65,29 +68,16 @@ class History:
     def present(self, track: Track) -> Run:
         """One environment's latest result of each case, with the evidence against it."""
         flagged = {found.series.generator: found for found in self.evidence if found.since}
-        cases = [entry.cases[name] for name, entry in track.current.items()]
-        cases = [with_evidence(case, flagged.get(identity(case))) for case in cases]
+        latest = [(e.cases[name], e.run.settings.n) for name, e in track.current.items()]
+        cases = [with_evidence(case, flagged.get(identity(case)), n) for case, n in latest]
         verdict = combine([track.latest.run.verdict, *(case.verdict for case in cases)])
         return replace(track.latest.run, verdict=verdict, cases=tuple(cases))
-
-    @cached_property
-    def shown(self) -> dict[str, Entry]:
-        """For each case, the run with its worst present result; among equals, the newest."""
-        worst: dict[str, Entry] = {}
-        for entry in reversed(self.counted):
-            track = next(track for track in self.tracks if entry in track.entries)
-            for name, case in entry.cases.items():
-                if track.current.get(name) is entry and (
-                    name not in worst or _rank(case) < _rank(worst[name].cases[name])
-                ):
-                    worst[name] = entry
-        return worst
 
     @cached_property
     def run(self) -> Run:
         """All the environments as one run, under the sum of their budgets."""
         states = {track: self.present(track) for track in self.tracks}
-        versions: dict[str, list[tuple[Entry, CaseResult]]] = {name: [] for name in self.shown}
+        versions: dict[str, list[tuple[Entry, CaseResult]]] = defaultdict(list)
         for track, state in states.items():
             for case in state.cases:
                 versions[case.name].append((track.current[case.name], case))
@@ -114,9 +104,7 @@ class History:
     def digest(self) -> list[str]:
         """What merging has shown, in a line each for evidence, nights and environments."""
         flagged = len({found.name for found in self.evidence if found.since})
-        lines = (
-            [f"Over many runs: {flagged:,} flagged by evidence that adds up."] if flagged else []
-        )
+        lines = [f"Over many runs: {flagged:,} flagged by evidence."] if flagged else []
         if any(len(track.entries) > 1 for track in self.tracks):
             kinds = Counter(
                 kind for kind, _ in dict.fromkeys((c.kind, c.name) for c in self.changes)
@@ -130,8 +118,9 @@ class History:
         return lines
 
     def _worst(self, versions: list[tuple[Entry, CaseResult]]) -> CaseResult:
-        shown = self.shown[versions[0][1].name]
-        entry, case = min(versions, key=lambda v: (_rank(v[1]), v[0] is not shown))
+        """A case's worst present result; among equals, the newest."""
+        newest_first = sorted(versions, key=lambda version: version[0].time, reverse=True)
+        entry, case = min(newest_first, key=lambda version: WORST_FIRST.index(version[1].verdict))
         return replace(case, notes=(*case.notes, *self._origin(entry, case, versions)))
 
     def _origin(
@@ -142,7 +131,3 @@ class History:
         alike = [e.environment for e, c in versions if e is not entry and c.verdict == case.verdict]
         if alike and case.verdict in PROBLEMS:
             yield f"The same verdict in {'; '.join(alike)}."
-
-
-def _rank(case: CaseResult) -> int:
-    return WORST_FIRST.index(case.verdict)

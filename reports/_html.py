@@ -20,7 +20,7 @@ from variatebench.reports._findings import (
     findings,
     headline,
     ruled_out,
-    totals,
+    tallies,
 )
 from variatebench.reports._methods import compare_estimators, compare_samplers, draws_per_second
 from variatebench.reports._overview import overview, tags
@@ -35,7 +35,7 @@ if TYPE_CHECKING:
 
 # The cases' details, worst first, stand in the page as HTML up to the first size. The rest are
 # compressed until a reader opens them, and beyond the second size they are left out.
-PLAIN_BYTES = 1_500_000
+PLAIN_BYTES = 3_000_000
 MOST_BYTES = 14_000_000
 SHOWN_SEEDS = 50
 _ILLUSTRATED_FINDINGS = 4
@@ -61,7 +61,7 @@ def report_html(run: Run, history: "History | None" = None, unread: Sequence[str
         context = {
             "run": run,
             "history": history,
-            "totals": totals(run),
+            "tallies": tallies(run),
             "conditions": history.conditions() if history else conditions(run),
             "caveats": caveats(run, unread),
             "findings": [

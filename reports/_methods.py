@@ -88,7 +88,6 @@ def _inefficiency(method: Method) -> float:
 
 
 def _comparison(methods: list[Method]) -> Comparison:
-    """Headed by the first claim that all the methods make, or else by the first one's."""
-    claims = [claim for method in methods for claim in method.case.claims]
-    shared = [claim for claim in claims if all(claim in m.case.claims for m in methods)]
-    return Comparison(next(iter(shared or claims), ""), tuple(methods))
+    """Headed by the law in its shortest spelling, which is free of any one method's terms."""
+    laws = [claim.partition(" with variance")[0] for m in methods for claim in m.case.claims[:1]]
+    return Comparison(min(laws, key=len, default=""), tuple(methods))

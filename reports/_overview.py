@@ -4,12 +4,12 @@ from collections import Counter
 from dataclasses import dataclass
 
 from variatebench.reports._record import CaseResult, Run, Verdict
-from variatebench.reports._wording import WORST_FIRST
+from variatebench.reports._wording import PROBLEMS, WORST_FIRST
 
 
 @dataclass(frozen=True)
 class Overview:
-    validators: list[str]  # the most used first, which keeps the grid's empty cells together
+    validators: list[str]  # those that found a problem, then the most used
     rows: list[tuple[CaseResult, list[Verdict | None]]]  # the worst first
     verdicts: list[tuple[Verdict, int]]  # what the filter offers, with the number of cases
     families: list[str]
@@ -18,8 +18,9 @@ class Overview:
 def overview(run: Run) -> Overview:
     cases = sorted(run.cases, key=lambda case: WORST_FIRST.index(case.verdict))
     cells = [_worst_by_validator(case) for case in cases]
-    uses = Counter(validator for row in cells for validator in row)
-    validators = [validator for validator, _ in uses.most_common()]
+    uses = Counter(validator for row in reversed(cells) for validator in row)
+    troubled = {name for row in cells for name, verdict in row.items() if verdict in PROBLEMS}
+    validators = sorted(uses, key=lambda name: (name not in troubled, -uses[name]))
     rows = [
         (case, [row.get(validator) for validator in validators])
         for case, row in zip(cases, cells, strict=True)

@@ -48,7 +48,7 @@ class Key:
     """An entry of a legend."""
 
     label: str
-    shape: str  # "area", "dot", or a line's dashes
+    shape: str  # "area", "dot", "square", or a line's dashes
     colour: str
 
 
@@ -114,7 +114,7 @@ class Easel:
         elif layer.style in ("points", "errorbars"):
             self._stroke(segments(x, low, x, high), key.colour, 1.2)
             diameter = 5 if size <= 40 else 3.2 if size <= 400 else 1.8
-            self._stroke(segments(x, y, x, y), key.colour, diameter)
+            self._stroke(segments(x, y, x, y), key.colour, diameter, key.shape)
         else:
             if layer.style == "steps":
                 x, y = np.repeat(x, 2)[1:], np.repeat(y, 2)[:-1]
@@ -190,8 +190,9 @@ class Easel:
             )
         )
 
-    def _stroke(self, path: Path, colour: str, width: float, dashes: str = "solid") -> None:
-        ends = "round" if dashes == "solid" else "butt"
+    def _stroke(self, path: Path, colour: str, width: float, shape: str = "solid") -> None:
+        ends = {"solid": "round", "dot": "round", "square": "projecting"}.get(shape, "butt")
+        dashes = shape if shape in _DASHES else "solid"
         patch = PathPatch(
             path, fill=False, ec=colour, lw=width, ls=dashes, capstyle=ends, joinstyle="round"
         )
@@ -214,6 +215,7 @@ def _keys(layers: Sequence[Series]) -> Iterator[Key]:
     colours, dashes = cycle(_COLOURS), cycle(_DASHES)
     theories = cycle(_DASHES[1:])
     bands = cycle((_BAND, *_COLOURS[1:]))
+    marks = cycle(("dot", "square"))
     last: dict[str, Key] = {}
     for layer in layers:
         if not layer.label and layer.style in last:
@@ -226,7 +228,7 @@ def _keys(layers: Sequence[Series]) -> Iterator[Key]:
         elif layer.style in ("line", "steps"):
             key = Key(layer.label, next(dashes), next(colours))
         else:
-            key = Key(layer.label, "area" if layer.style == "bars" else "dot", next(colours))
+            key = Key(layer.label, "area" if layer.style == "bars" else next(marks), next(colours))
         last[layer.style] = key
         yield key
 

@@ -12,7 +12,7 @@ from variatebench.validators._exhibits import Numbers, Series
 def as_array(values: Numbers, size: int | None = None) -> Array:
     """With `size`, cut or padded with gaps to that length."""
     fitted = values if size is None else (*values[:size], *[None] * (size - len(values)))
-    return np.clip(np.array(fitted, dtype=float), -LARGEST, LARGEST)
+    return np.asarray(np.clip(np.array(fitted, dtype=float), -LARGEST, LARGEST))
 
 
 def as_grid(rows: Sequence[Numbers]) -> Array:

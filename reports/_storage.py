@@ -109,7 +109,7 @@ def _converter() -> cattrs.Converter:
     def read_cell(data: Any, _: Any) -> object:
         if isinstance(data, dict):
             return converter.structure(data, Heatmaps if data["kind"] == "heatmaps" else Plot)
-        return data if data is None or type(data) in (str, int) else _read_number(data, float)
+        return data if data is None or type(data) in (str, int, bool) else _read_number(data, float)
 
     def write_cell(cell: Any) -> object:
         if isinstance(cell, Plot | Heatmaps):

@@ -49,12 +49,14 @@ class Trend:
 
 
 def trends(tracks: Sequence[Track]) -> list[Trend]:
-    return [
+    """Those with a failure in the recent past come first."""
+    found = [
         _trend(track, name)
         for track in tracks
         for name in track.current
         if len(track.timelines[name]) > 1
     ]
+    return sorted(found, key=lambda trend: all(verdict != "fail" for _, verdict in trend.recent))
 
 
 def sparkline(values: Numbers) -> str:

@@ -71,6 +71,7 @@ addEventListener("click", ({ target }) => {
   else if (target.matches(".grid td[class]")) target.parentNode.querySelector("a").click();
 });
 grid.addEventListener("mouseover", ({ target }) => {
+  if (target.matches("a")) target.title = target.textContent;
   if (target.matches("td[class]")) {
     target.title = `${validators[target.cellIndex]}: ${target.className.replace("_", " ")}`;
   }

@@ -1,0 +1,46 @@
+"""`variatebench report`: render stored runs again, or merge them."""
+
+import argparse
+from typing import Any
+
+_STATUS = {"pass": 0, "fail": 1}
+
+
+def add_parser(commands: Any) -> None:
+    parser = commands.add_parser(
+        "report",
+        help="render a stored run, or merge runs across environments and nights",
+        description="Write report.html, summary.md, results.csv and junit.xml from run.json alone.",
+    )
+    parser.add_argument(
+        "runs",
+        nargs="+",
+        metavar="RUN_DIR",
+        help="a run's folder, its run.json, or a folder of run folders",
+    )
+    parser.add_argument("--out", required=True, metavar="DIR", help="where the report goes")
+    parser.add_argument(
+        "--alpha",
+        type=float,
+        metavar="A",
+        help="false-alarm budget of the evidence across runs, for all time (default 0.001)",
+    )
+    parser.set_defaults(handler=main)
+
+
+def main(args: argparse.Namespace) -> int:
+    from pathlib import Path
+
+    from variatebench.generators._arguments import require
+    from variatebench.reports._evidence import ALPHA
+    from variatebench.reports._merge import merge, write_merged
+    from variatebench.reports._text import summary
+    from variatebench.reports._wording import printable
+
+    alpha = ALPHA if args.alpha is None else args.alpha
+    require(0 < alpha < 1, "--alpha", alpha, "lie between 0 and 1")
+    merged = merge(args.runs, alpha)
+    write_merged(merged, args.out)
+    print(summary(merged.run, merged.history, merged.unread))
+    print(printable(f"Report: {Path(args.out, 'report.html')}"))
+    return _STATUS.get(merged.run.verdict, 3)
