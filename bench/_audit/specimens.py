@@ -1,0 +1,40 @@
+"""Generators whose verdict is known. They stay out of the registry, so no suite runs them."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+import numpy as np
+
+from variatebench.generators._registry import Case, Claims, cases_of
+from variatebench.generators._types import Function
+
+F = TypeVar("F", bound=Function)
+Rng = np.random.Generator
+
+
+@dataclass(frozen=True)
+class Specimen:
+    case: Case
+    kind: str
+
+
+class Collection(dict[str, Specimen]):
+    def kind(self, kind: str) -> Callable[..., Callable[[F], F]]:
+        """A decorator like `register`. One keyword may list the values of a dial."""
+
+        def add(claims: Claims, **dial: Iterable[Any]) -> Callable[[F], F]:
+            params = [{name: value} for name, values in dial.items() for value in values]
+
+            def decorate(function: F) -> F:
+                for case in cases_of(function, claims, params or None, None, None):
+                    assert case.name not in self
+                    self[case.name] = Specimen(case, kind)
+                return function
+
+            return decorate
+
+        return add
+
+
+FAULTS, AWKWARD = Collection(), Collection()
