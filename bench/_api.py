@@ -3,11 +3,11 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
-from typing import Any, Protocol
+from typing import Any
 
-from variatebench import generators
+from variatebench import _host, generators
 from variatebench._runner import run_cases
-from variatebench._settings import Settings, read_config, resolve
+from variatebench._settings import read_config, resolve
 from variatebench.generators._arguments import require
 from variatebench.generators._errors import UsageError
 from variatebench.generators._registry import (
@@ -20,18 +20,6 @@ from variatebench.generators._registry import (
 )
 from variatebench.generators._types import Function
 from variatebench.reports._record import Run
-
-
-class Host(Protocol):
-    """A test framework that has many checks share one budget and one report."""
-
-    def adjust(self, settings: Settings, given: Mapping[str, Any]) -> Settings:
-        """The settings for one call, whose own arguments were `given`."""
-
-    def collect(self, run: Run) -> None: ...
-
-
-host: Host | None = None
 
 
 def check(
@@ -66,7 +54,7 @@ def check(
     settings = resolve(given, config)
     if settings.jobs is None and settings.timeout is None:
         settings = replace(settings, jobs=0)
-    if host:
+    if host := _host.current:
         settings = host.adjust(settings, given)
     if claims is None:
         cases = _registered(generator, params, known_weakness)

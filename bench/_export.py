@@ -90,7 +90,7 @@ def _words(case: Case, values: Any) -> Array:
     u = _rectangular(case, values)
     if u.dtype.kind != "f" or not (u.min() >= 0 and u.max() < 1):
         raise UsageError(f"--raw32 needs uniforms on [0, 1), which {case.name} does not give")
-    return (u.astype(float) * 2**32).astype("<u4")
+    return np.asarray(u.astype(float) * 2**32, dtype="<u4")
 
 
 def _text(values: Any, separator: str) -> str:

@@ -102,7 +102,7 @@ class Workers:
             jobs,
             initializer=_worker.start,
             initargs=[cases, settings, search, os.getpid()],
-            context=multiprocessing.get_context("spawn" if cases is None else "fork"),  # type: ignore[arg-type]
+            context=multiprocessing.get_context("spawn" if cases is None else "fork"),
         )
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", ".*fork.*", DeprecationWarning)

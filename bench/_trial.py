@@ -25,6 +25,7 @@ from variatebench.reports._record import (
 )
 from variatebench.validators._base import VALIDATORS, Finding, require_known
 from variatebench.validators._evidence import z_of
+from variatebench.validators._exhibits import Exhibit
 
 _NEVER_FALSE = ("support", "reproducible")  # they need no share of the budget
 _LISTED_FIRST = ("ks", "chi_square", "moments")
@@ -211,7 +212,7 @@ class Trial:
         finding, rows = check.finding, self._stage.rows.get(key, {})
         if finding.status == "skipped":
             return check.result
-        exhibits = ()
+        exhibits: tuple[Exhibit, ...] = ()
         if finding.p_value is not None:
             with np.errstate(all="ignore"):
                 tally = self._stage.pooled.tallies[key]
@@ -234,7 +235,10 @@ class Trial:
         finding, name = check.finding, check.result.validator
         suspicious = finding.p_value is not None and finding.p_value <= self._thresholds[stage]
         impossible = finding.status == "impossible"
-        check.open = suspicious and not impossible and stage + 1 < len(self._thresholds)
+        weakness = self.case.weaknesses().get(name)
+        # A plain sign of a known weakness is not worth confirming: it cannot fail the run.
+        certain = impossible or (weakness and (finding.p_value or 0) <= np.prod(self._thresholds))
+        check.open = suspicious and not certain and stage + 1 < len(self._thresholds)
         fresh = sum(len(confirmation.seeds) for confirmation in check.result.confirmations)
         verdict: Verdict
         if suspicious:
@@ -242,8 +246,8 @@ class Trial:
             verdict, message = "fail", f"{finding.problem}{confirmed}."
             strength = max(finding.strength, z_of(finding.p_value or 0))
             check.rank = np.inf if impossible else strength * VALIDATORS[name].telling
-            if reason := self.case.weaknesses().get(name):
-                verdict, message = "known_weakness", f"{message} Known weakness: {reason}"
+            if weakness:
+                verdict, message = "known_weakness", f"{message} Known weakness: {weakness}"
         elif finding.status == "tested":
             cleared = f" A suspicious first stage was cleared on {fresh} fresh seeds." * bool(fresh)
             verdict, message = "pass", f"{finding.ruled_out or 'Nothing was found'}.{cleared}"
@@ -274,7 +278,7 @@ class Trial:
 
 
 def _order(check: _Check) -> tuple[int, float, int]:
-    """Failures first, the most telling in front; then a claim's own tests, the classical ones, and the rest."""
+    """Failures first, by how telling they are; then the claim's own tests and the classics."""
     verdict, name = check.result.verdict, check.result.validator
     group = ("fail", "error", "inconclusive", "known_weakness", "pass", "skipped").index(verdict)
     own = not {Claim, Distribution} & set(VALIDATORS[name].claims)

@@ -60,7 +60,7 @@ class Finding:
 
     @classmethod
     def too_few(cls, have: int, need: int, unit: str = "values") -> "Finding":
-        note = f"{have:,} {unit} are too few: it needs about {need:,} {unit} in all"
+        note = f"Too little data: it needs about {need:,} {unit} in all, not {have:,}"
         return cls(status="inconclusive", note=note)
 
 

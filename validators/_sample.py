@@ -55,7 +55,7 @@ class Sample:
 
     @cached_property
     def _stream(self) -> Floats | None:
-        """Uniforms in the order drawn: the claim's own, or else ranks with ties broken at random."""
+        """Uniforms in the order drawn: the claim's own, or else ranks, ties broken at random."""
         if self.observation.uniforms is not None:
             return self.observation.uniforms
         values = self.observation.values

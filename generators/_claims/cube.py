@@ -8,6 +8,7 @@ from variatebench.generators._arguments import integer
 from variatebench.generators._claims.base import Claim, Context, Observation
 from variatebench.generators._claims.output import offenders, real_array
 from variatebench.generators._laws.resolution import Resolution
+from variatebench.generators._laws.transform import spread_over
 
 
 class UniformCube(Claim):
@@ -27,14 +28,18 @@ class UniformCube(Claim):
 
     def observe(self, values: Any, context: Context) -> Observation:
         values = real_array(values, (context.n, self.dim))
-        blur = 2 * float(Resolution.of(values, context.rounding).error(np.float64(1)))
-        if (wrong := ~(np.abs(values - 0.5) <= 0.5 + blur)).any():
+        resolution = Resolution.of(values, context.rounding)
+        error = float(resolution.error(np.float64(1)))
+        if (wrong := ~(np.abs(values - 0.5) <= 0.5 + error)).any():
             return Observation(impossible=offenders(wrong, values, "outside [0, 1]"))
-        table = np.clip(values.astype(float), 0, 1)
+        table = x = np.clip(values.astype(float), 0, 1)
+        if resolution != Resolution():
+            low, high = np.clip(resolution.cell(x), 0, 1)
+            table = spread_over((low, high), context.noise)
         return Observation(
-            table,
+            x,
             uniforms=table.ravel(),
             table=table,
-            slack=blur,
-            surprise=-self.dim * np.log(min(16 * blur, 1)),
+            slack=2 * float(resolution.binary_error(np.float64(1))),
+            surprise=-self.dim * np.log(min(32 * error, 1)),
         )

@@ -10,6 +10,7 @@ from scipy import stats
 from variatebench.generators._arguments import integer, probability, require
 from variatebench.generators._claims.base import Claim, Context, Observation
 from variatebench.generators._claims.output import not_finite, offenders, real_array
+from variatebench.generators._errors import OutputError
 from variatebench.generators._laws.density import DensityLaw
 from variatebench.generators._laws.lattice import Lattice
 from variatebench.generators._laws.law import Law
@@ -67,6 +68,8 @@ class Distribution(Claim):
             bounds, counts = _look_up(lattice, x)
         else:
             bounds, counts = self._transform.fast_bounds(x, resolution), None
+        if np.isnan(bounds[1].sum()):
+            raise OutputError(f"the law's cdf is NaN at x = {x[np.isnan(bounds[1])][0]!s}")
         blur = 0.0 if lattice else self._transform.blur(resolution)
         return Observation(
             values,

@@ -17,7 +17,8 @@ class FastCdf:
         self._law = law
         best = None
         for tail in (2.0**-14, 2.0**-9, 2.0**-6):  # a heavy tail makes a wide table too coarse
-            table = _Table(law, *law.near_quantile([tail, 1 - tail]), accuracy)
+            low, high = law.near_quantile([tail, 1 - tail])
+            table = _Table(law, low, high, accuracy)
             if best is None or table.coverage > best.coverage:
                 best = table
             if best.coverage > 0.97:

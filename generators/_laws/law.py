@@ -43,7 +43,7 @@ class Law:
     def cdf(self, x: Floats) -> Floats:
         low, high = self._range
         asked = np.clip(np.floor(x) if self.integer else x, low, high)
-        result = np.clip(self._cdf(asked), 0, 1)
+        result: Floats = np.clip(self._cdf(asked), 0, 1)
         result[x < low] = 0
         result[x >= high] = 1
         return result

@@ -33,7 +33,7 @@ class Resolution:
 
     def error(self, x: Any) -> Floats:
         """The most by which a stored `x` may differ from the true value."""
-        return np.maximum(self.binary_error(x), self._text_step(np.abs(x)) / 2)
+        return np.asarray(np.maximum(self.binary_error(x), self._text_step(np.abs(x)) / 2))
 
     def cell(self, x: Floats) -> tuple[Floats, Floats]:
         """The interval of true values that are stored as `x`."""

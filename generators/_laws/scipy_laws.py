@@ -9,6 +9,7 @@ from scipy import special, stats
 from variatebench.generators._types import Floats
 
 _LARGE_SHAPE = 1e5
+_LARGE_VARIANCE = 1e10
 
 
 def _family(law: Any) -> Any:
@@ -67,7 +68,8 @@ def repaired_cdf(law: Any) -> Callable[[Floats], Floats] | None:
     """A sound CDF for the laws whose own would blame a correct generator, else None.
 
     `gammainc` stops its series early beyond 4.5 standard deviations of a large shape, so that
-    `poisson(1e12).sf` is a hundred times too small there. `zipf.cdf` sums term by term.
+    `poisson(1e12).sf` is a hundred times too small there. `zipf.cdf` sums term by term, and
+    `binom.cdf` turns slow and noisy at a huge variance.
     """
     given, name = parameters(law), getattr(_family(law), "name", "")
     if not given:
@@ -78,11 +80,21 @@ def repaired_cdf(law: Any) -> Callable[[Floats], Floats] | None:
         return lambda x: 1 - special.zeta(a, np.maximum(x - loc, 0) + 1) / special.zeta(a)
     if name == "poisson" and given["mu"] > _LARGE_SHAPE:
         return lambda x: _gamma_tail(np.maximum(x - loc + 1, 1e-300), given["mu"], upper=True)
+    if name == "binom" and given["n"] * given["p"] * (1 - given["p"]) > _LARGE_VARIANCE:
+        return lambda x: _wide_binomial(x - loc, given["n"], given["p"])
     if name in ("gamma", "erlang", "chi2"):
         shape, scale = (given["df"] / 2, 2 * scale) if name == "chi2" else (given["a"], scale)
         if shape > _LARGE_SHAPE:
             return lambda x: _gamma_tail(shape, np.maximum((x - loc) / scale, 1e-300), upper=False)
     return None
+
+
+def _wide_binomial(k: Floats, n: int, p: float) -> Floats:
+    """Edgeworth's expansion; its error is below 1/variance."""
+    deviation = np.sqrt(n * p * (1 - p))
+    z = np.clip((k - n * p + 0.5) / deviation, -40, 40)
+    skew = (1 - 2 * p) / deviation / 6 * (z**2 - 1) * np.exp(-(z**2) / 2) / np.sqrt(2 * np.pi)
+    return np.asarray(special.ndtr(z) - skew)
 
 
 def _gamma_tail(a: Any, x: Any, *, upper: bool) -> Floats:

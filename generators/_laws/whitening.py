@@ -52,7 +52,7 @@ def _factorise(correlation: Floats) -> tuple[Integers, Floats, float]:
         factor = np.linalg.cholesky(correlation)
         inverse = linalg.solve_triangular(factor, np.eye(size), lower=True)
         if (inverse**2).sum(axis=1).max(initial=0) < 1 / _WELL_CONDITIONED:
-            return np.arange(size), factor, 0.0
+            return np.arange(size, dtype=np.int64), factor.astype(float), 0.0
     except np.linalg.LinAlgError:
         pass
     packed, pivots, rank, _ = linalg.lapack.dpstrf(correlation, tol=_RESOLVED, lower=True)

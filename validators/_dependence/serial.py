@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from variatebench.generators._claims import Claim, Distribution, Estimate, Moments, SameAs
 from variatebench.generators._types import Array, Floats
 from variatebench.validators._base import Finding, Tally, Validator, register_validator
 from variatebench.validators._evidence import (
@@ -23,7 +24,6 @@ from variatebench.validators._sample import Sample
 _NEAR = 32
 _FAR = (50, 64, 100, 128, 256, 512, 1000, 1024)
 _LABELS = [f"{lag} apart" for lag in (*range(1, _NEAR + 1), *_FAR)] + ["half a call apart"]
-KINDS = ("Values", "Magnitudes")
 _SKEWNESS = np.array([[0.0], [1.0]])  # of a product of two independent centred terms
 
 
@@ -35,7 +35,9 @@ def allowed_correlation(blur: float) -> float:
 class Correlations:
     """From sums of products and of squares, in one row for values and one for magnitudes."""
 
-    def __init__(self, tally: Tally) -> None:
+    def __init__(self, tally: Tally, claim: Claim) -> None:
+        own = isinstance(claim, Distribution | Moments | Estimate | SameAs)
+        self.kinds = ("Values", "Magnitudes") if own else ("Residuals", "Residuals' magnitudes")
         self.pairs = np.maximum(tally["pairs"], 1)
         variance = np.maximum(tally["squares"] / tally["n"], 1e-300)
         self.r = tally["products"] / self.pairs / variance[:, None]
@@ -49,7 +51,7 @@ class Correlations:
         return worst(
             skewed_normal(self.z[:, used], _SKEWNESS / np.sqrt(self.pairs[used])),
             lambda kind, i: (
-                f"{KINDS[kind]} {labels[used[i]]} are correlated: r = "
+                f"{self.kinds[kind]} {labels[used[i]]} are correlated: r = "
                 f"{self.r[kind, used[i]]:.3g} ± {self.pairs[used[i]] ** -0.5:.2g}"
             ),
         )
@@ -90,7 +92,7 @@ class SerialCorrelation(Validator):
     def judge(self, claim: Any, tally: Tally) -> Finding:
         if tally["pairs"][4] < MIN_VALUES / 2:
             return Finding.too_few(tally["n"], MIN_VALUES)
-        found = Correlations(tally)
+        found = Correlations(tally, claim)
         exact = is_exact(found.allowed, tally["n"])
         return conclude(
             [found.family(slice(4), _LABELS), found.family(slice(4, None), _LABELS)],
@@ -101,7 +103,7 @@ class SerialCorrelation(Validator):
         )
 
     def exhibits(self, claim: Any, tally: Tally) -> Sequence[Exhibit]:
-        found = Correlations(tally)
+        found = Correlations(tally, claim)
         if np.abs(found.z[:, :_NEAR]).max() < 4:  # a picture of noise tells nothing
             return ()
         lags, limit = np.arange(1, _NEAR + 1), 1.96 / np.sqrt(found.pairs[:_NEAR])

@@ -23,7 +23,7 @@ class Dents(FitValidator):
     def test(self, claim: Any, tally: Tally, n: int, slack: float) -> Finding:
         bins = len(tally["counts"])
         through = np.append(0, np.cumsum(tally["counts"]))
-        widths = [w for w in 2 ** np.arange(bins.bit_length() - 3) if w * n >= 4 * bins]
+        widths = [1 << k for k in range(bins.bit_length() - 3) if n << k >= 4 * bins]
         starts, counts, windows = [], [], 0
         for width in widths:
             stride = max(width // 4, 1)

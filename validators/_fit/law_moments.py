@@ -8,7 +8,7 @@ from numpy.polynomial import polynomial
 from variatebench.generators._claims import Distribution
 from variatebench.generators._claims.distribution import ScalarDetails
 from variatebench.generators._laws.moments import LawMoments
-from variatebench.generators._types import Floats
+from variatebench.generators._types import Array, Floats
 from variatebench.validators._base import Finding, Tally
 from variatebench.validators._evidence import (
     MIN_VALUES,
@@ -33,7 +33,7 @@ def tally_powers(claim: Distribution, details: ScalarDetails) -> Tally:
         z = details.x[start : start + _BLOCK] - law.mean
         z *= 1 / deviation
         square = z * z
-        powers += len(z), z.sum(), square.sum(), square @ z, square @ square
+        powers += np.array([len(z), z.sum(), square.sum(), square @ z, square @ square])
     whole = claim._transform.lattice is not None
     shift = 0 if whole else details.resolution.error(abs(law.mean) + deviation) / deviation
     granularity = claim._granularity(details.resolution)
@@ -57,7 +57,7 @@ def _influence(law: LawMoments) -> tuple[Floats, Floats, Floats]:
         ]
     )
 
-    def mean(coefficients: Floats, power: int) -> float:
+    def mean(coefficients: Array, power: int) -> float:
         product = polynomial.polypow(polynomial.polytrim(coefficients), power)
         return float(product @ law.standard[: len(product)])
 

@@ -25,12 +25,10 @@ def nearly_normal(skewness: Any, kurtosis: Any, n: int) -> Any:
 
 def moments_table(claimed: Any, observed: Any, errors: Any, tested: Any, title: str) -> Table:
     rows = tuple(
-        (name, float(c), float(o), float(e), "") if ok else (name, None, None, None, "not tested")
+        (name, float(c), float(o), float(e)) if ok else (name, None, "not tested", None)
         for name, c, o, e, ok in zip(NAMES, claimed, observed, errors, tested, strict=False)
     )
-    columns = ("moment", "claimed", "observed", "standard error", "")
-    if all(tested):
-        columns, rows = columns[:-1], tuple(row[:-1] for row in rows)  # type: ignore[misc]
+    columns = ("moment", "claimed", "observed", "standard error")
     return Table(title, columns, rows, "Kurtosis is the excess over 3.")
 
 

@@ -55,7 +55,7 @@ class ResolutionValidator(Validator):
             text = f"{ties:,} values are repeats where at most {allowed:.2g} are expected"
             count, value = max(tally.get("commonest", [(0, 0)]))
             if count > max(ties / 20, 5):
-                return f"{text}: x = {value:.17g} alone occurs {count:,} times in one call"
+                return f"{text}: x = {value!r} alone occurs {count:,} times in one call"
             return (
                 f"{text}: that is the resolution of about {np.log2(pairs / max(ties, 1)):.0f} bits"
             )
@@ -92,7 +92,7 @@ def _ties(sample: Sample, details: ScalarDetails) -> Tally:
     tied, repeats = np.unique(ordered[1:][ordered[1:] == ordered[:-1]], return_counts=True)
     repeats = repeats * (_masses(claim, details, tied.astype(float)) <= cap)
     pairs = n * (n - 1) / 2 / stride
-    tally = {"ties": int(repeats.sum()), "allowed": pairs * cap, "pairs": pairs}
+    tally: Tally = {"ties": int(repeats.sum()), "allowed": pairs * cap, "pairs": pairs}
     if tied.size:
         tally["commonest"] = [(int(repeats.max()) + 1, float(tied[repeats.argmax()]))]
     return {**tally, **_grid(claim, details, granularity)}

@@ -4,6 +4,7 @@ from variatebench.validators._joint import (
     between_paths,
     coordinate_pairs,
     covariance,
+    gaussian_moments,
     per_step,
     projections,
 )
@@ -12,6 +13,7 @@ __all__ = [
     "between_paths",
     "coordinate_pairs",
     "covariance",
+    "gaussian_moments",
     "per_step",
     "projections",
 ]

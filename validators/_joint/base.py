@@ -93,7 +93,7 @@ def judge_shape(counts: Array, slack: float, name: Callable[[int], str]) -> Fami
         at = np.argmax((counts[i] - expected) ** 2 / expected)
         return (
             f"The law of {name(i)} has the wrong shape: {counts[i, at]:,} values lie between its "
-            f"quantiles {LEVELS[at]:g} and {LEVELS[at + 1]:g}, where {expected[at]:,.0f} are expected"
+            f"quantiles {LEVELS[at]:g} and {LEVELS[at + 1]:g}, not {expected[at]:,.0f}"
         )
 
     return worst(chi_square(pearson(counts, np.diff(LEVELS), slack), len(LEVELS) - 2), describe)

@@ -34,7 +34,7 @@ class BetweenPaths(JointValidator):
     def test(self, claim: Any, tally: Tally, rows: int, slack: float) -> Finding:
         if tally["steps"]["pairs"][0] < MIN_VALUES:
             return Finding.skipped("It needs several vectors or paths from one call")
-        steps, sums = Correlations(tally["steps"]), Correlations(tally["sums"])
+        steps, sums = Correlations(tally["steps"], claim), Correlations(tally["sums"], claim)
         families = [steps.family(slice(None), [f"at the same step of draws {a}" for a in _APART])]
         if tally["sums"]["pairs"][0] >= MIN_VALUES:
             families.append(sums.family(slice(None), [f"summed over draws {a}" for a in _APART]))

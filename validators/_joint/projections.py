@@ -71,6 +71,7 @@ class Radius(JointValidator):
 
     name = "radius"
     min_rows = 1000
+    telling = 0.7
 
     def count(self, sample: Sample, scores: Floats) -> Tally:
         squares = np.einsum("ij,ij->i", scores, scores)

@@ -63,8 +63,8 @@ class ArrivalCounts(Validator):
             def describe(i: int) -> str:
                 start, end = claim._arrival.law.near_quantile(np.array([i, i + 1]) / windows)
                 return (
-                    f"From t = {round(start, 6):.3g} to {end:.3g} a path has {counts[i] / paths:.5g} "
-                    f"arrivals on average, not {claim._expected / windows:.5g}"
+                    f"From t = {round(start, 6):.3g} to {end:.3g} the mean count is "
+                    f"{counts[i] / paths:.5g}, not {claim._expected / windows:.5g}"
                 )
 
             allowed = blur * windows / claim._expected * (windows > 1)
@@ -73,9 +73,10 @@ class ArrivalCounts(Validator):
         families = [in_windows(windows) for windows in (1, 8, _WINDOWS)]
         families += judge_normals(tally["normals"], 0, lambda _: "a path's count")[1:]
         off = total / due - 1
+        bound = abs(off) + SURE / np.sqrt(due)
         return conclude(
             families,
-            f"The mean count is within {abs(off) + SURE / np.sqrt(due):.2%} of {claim._expected:.6g}",
+            f"The mean count is within {bound:.2%} of {claim._expected:.6g}",
             effect=off,
             signals={"count": off * np.sqrt(due)} if due > 1000 else {},
         )

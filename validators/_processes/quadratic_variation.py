@@ -94,7 +94,7 @@ class QuadraticVariation(Validator):
             families.append(worst(Evidence(level.p[1:], level.z[1:]), lambda i: describe(i + 1)))
         excess = fourth[0] / variance[0] ** 2
         if paths >= 500 * (1 + excess) and allowed[0] < deviation[0] / 100:
-            ratio = tally["squares"][0] / paths
+            ratio = tally["squares"][0] / paths - (tally["sum"][0] / paths) ** 2
             spread = shrink(ratio - 1, 0.03 * (allowed[0] > 1e-6 * deviation[0]))
             told = f"From path to path, the quadratic variation has {ratio:.3g} times its variance"
             evidence = skewed_normal(

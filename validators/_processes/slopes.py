@@ -15,7 +15,7 @@ _BEND_FACTOR = 1.5
 
 def tally_errors(errors: Floats) -> Tally:
     """Sums over paths of `errors`, `(levels, paths)`. A level that blows up is marked."""
-    wild = ~(np.abs(errors) < 1e100).all(axis=1)
+    wild = np.asarray(~(np.abs(errors) < 1e100).all(axis=1))
     errors = np.where(wild[:, None], 0, errors)
     return {
         "paths": errors.shape[1],

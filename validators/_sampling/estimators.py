@@ -133,15 +133,15 @@ class IntervalCoverage(Validator):
 
     def judge(self, claim: Any, tally: Tally) -> Finding:
         _, skewness, kurtosis = _shape(tally["powers"])
-        for size, (held, batches) in zip(_INTERVAL_SIZES, tally["counts"], strict=True):
-            # A lattice-valued estimator also moves the coverage, by up to about 0.3/√size.
-            allowed = (skewness**2 + kurtosis / 4) / size + 0.3 * (1 + abs(skewness)) / np.sqrt(
-                size
-            ) / 2
-            if allowed < 0.025 and batches >= 20:
-                break
-        else:
+        sizes = np.array(_INTERVAL_SIZES)
+        # The second term is for an estimator with few values, whose coverage moves in steps.
+        errors = (skewness**2 + kurtosis / 4) / sizes + 0.15 * (1 + abs(skewness)) / np.sqrt(sizes)
+        usable = np.flatnonzero((errors < 0.025) & (tally["counts"][:, 1] >= 20))
+        if not usable.size:
             return Finding.skipped("The values are too few, too skewed or too alike for intervals")
+        size, allowed, (held, batches) = (
+            row[usable[0]] for row in (sizes, errors, tally["counts"])
+        )
         share = held / batches
         told = f"95% intervals from {size:,} values hold the true value {share:.1%} of the time"
         least = share - SURE * np.sqrt(0.05 * 0.95 / batches)
@@ -199,7 +199,7 @@ class ErrorRate(Validator):
         bound = abs(exponent + 0.5) + SURE * error[-1] / np.log(sizes[-1]) / 2
         return conclude(
             [family],
-            f"Up to n = {sizes[-1]:,}, the error falls like n^(-1/2), to {bound:.2g} in the exponent",
+            f"Up to n = {sizes[-1]:,}, the error falls like n to the power -0.5 ± {bound:.2g}",
             metrics={"exponent": exponent},
         )
 

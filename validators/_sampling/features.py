@@ -17,6 +17,7 @@ from variatebench.validators._sample import Sample, row_keys
 _TAILS = 2.0 ** -np.arange(17, 7, -1)
 RANKS = np.concatenate([_TAILS, np.arange(1, 128) / 128, 1 - _TAILS[::-1]])
 _COORDINATES = 6
+_ULPS = 32
 
 
 def tally_features(sample: Sample) -> Tally | None:
@@ -26,10 +27,12 @@ def tally_features(sample: Sample) -> Tally | None:
     n = len(trusted)
     pooled = np.concatenate([sample.observation.values, trusted])
     counts, edges = {}, {}
-    for name, feature in _features(pooled, resolution):
+    for name, feature, noise in _features(pooled, resolution):
         halves = np.sort(feature.reshape(2, n))
         cuts = np.sort(halves, axis=None, kind="stable")[(RANKS * 2 * n).astype(int)]
-        below = np.array([np.searchsorted(half, cuts, side="right") for half in halves])
+        # Each cut moves up past rounding noise, so that it cannot split an atom in two.
+        past = cuts + noise + _ULPS * resolution.binary_error(cuts)
+        below = np.array([np.searchsorted(half, past, side="right") for half in halves])
         counts[name], edges[name] = np.diff(below, prepend=0, append=n), cuts
     keys = row_keys(pooled.astype(np.float32) if resolution.bits < 53 else pooled).reshape(2, n)
     repeats = np.array([n - len(np.unique(half)) for half in keys])
@@ -37,20 +40,16 @@ def tally_features(sample: Sample) -> Tally | None:
     return {**tally, "edges": [edges]} if sample._opens_seed else tally
 
 
-def _snap(x: Floats, step: float) -> Floats:
-    """Round to a grid with an awkward offset, so that rounding noise cannot split an atom."""
-    return np.asarray((np.floor(x / step + 0.381966) + 0.118034) * step) if step > 0 else x
-
-
-def _features(pooled: Floats, resolution: Resolution) -> Iterator[tuple[str, Floats]]:
+def _features(pooled: Floats, resolution: Resolution) -> Iterator[tuple[str, Floats, float]]:
+    """Each feature by name, with the rounding noise that it may carry."""
     x = pooled.reshape(len(pooled), -1)
     if resolution.text and resolution.text.decimals is not None:
         x = x.round(resolution.text.decimals)
-    error = 64 * resolution.binary_error(np.median(np.abs(x[:: len(x) // 2000 + 1]), axis=0))
+    error = _ULPS * resolution.binary_error(np.median(np.abs(x[:: len(x) // 2000 + 1]), axis=0))
     size = x.shape[1]
     shown = np.unique(np.linspace(0, size - 1, _COORDINATES).round().astype(int))
     for i in shown:
-        yield f"coordinate {i}" if size > 1 else "the values", _snap(x[:, i], error[i])
+        yield f"coordinate {i}" if size > 1 else "the values", x[:, i], float(error[i])
     if size == 1:
         return
 
@@ -65,10 +64,11 @@ def _features(pooled: Floats, resolution: Resolution) -> Iterator[tuple[str, Flo
         "the largest coordinate": z.max(axis=1),
         "the smallest coordinate": z.min(axis=1),
         "the distance from the centre": np.linalg.norm(z, axis=1),
-        "the sum of squared increments": (steps**2).sum(axis=1),
-        "the largest increment": np.abs(steps).max(axis=1),
-        "the sum of products of successive increments": (steps[:, 1:] * steps[:, :-1]).sum(axis=1),
     }
+    if size > 2:
+        derived["the sum of squared increments"] = (steps**2).sum(axis=1)
+        derived["the largest increment"] = np.abs(steps).max(axis=1)
+        derived["the increments' lag-1 products"] = (steps[:, 1:] * steps[:, :-1]).sum(axis=1)
     white = _whiten(z[:, shown].clip(-3, 3))
     for i, j in combinations(range(len(shown)), 2):
         names = f"coordinates {shown[i]} and {shown[j]}"
@@ -77,7 +77,7 @@ def _features(pooled: Floats, resolution: Resolution) -> Iterator[tuple[str, Flo
             derived[f"the difference of {names}"] = z[:, shown[i]] - z[:, shown[j]]
             derived[f"the joint size of whitened {names}"] = np.abs(white[:, [i, j]]).min(axis=1)
     for name, feature in derived.items():
-        yield name, _snap(feature, step * (1 + np.median(np.abs(feature[:: len(x) // 2000 + 1]))))
+        yield name, feature, step * (1 + float(np.median(np.abs(feature[:: len(x) // 2000 + 1]))))
 
 
 def _whiten(z: Floats) -> Floats:
