@@ -2,6 +2,7 @@
 
 import gzip
 import itertools
+import os
 import sys
 import zlib
 from collections.abc import Iterator
@@ -35,6 +36,7 @@ def read_file(path: str, form: Format) -> Table:
         if path == "-":
             return read_stream(sys.stdin.buffer, form)
         with open(path, "rb") as stream:
+            _require_few_bytes(os.fstat(stream.fileno()).st_size, limits.MAX_BYTES)
             packed = path.lower().endswith(".gz")
             return read_stream(cast(IO[bytes], gzip.open(stream)) if packed else stream, form)
     except UsageError as error:
@@ -68,6 +70,10 @@ def _chunks(stream: IO[bytes], max_bytes: int) -> Iterator[bytes]:
     total = 0
     while chunk := stream.read(_CHUNK):
         total += len(chunk)
-        if total > max_bytes:
-            raise UsageError(f"it is longer than {max_bytes:,} bytes, the limit")
+        _require_few_bytes(total, max_bytes)
         yield chunk
+
+
+def _require_few_bytes(count: int, most: int) -> None:
+    if count > most:
+        raise UsageError(f"it is longer than {most:,} bytes, the limit")

@@ -284,6 +284,14 @@ def test_limits_are_refused(limit, text, monkeypatch):
         read(text)
 
 
+def test_an_oversized_file_is_refused_unread(tmp_path, monkeypatch):
+    monkeypatch.setattr(reading, "_CHUNK", 10)
+    monkeypatch.setattr(limits, "MAX_BYTES", 300)
+    (tmp_path / "large").write_bytes(bytes(301))
+    with pytest.raises(UsageError, match="longer than 300 bytes"):
+        read_file(str(tmp_path / "large"), Format())
+
+
 @settings(max_examples=300, deadline=None, derandomize=True, database=None)
 @given(
     st.lists(st.sampled_from([*'01,,;.-e \t\n\n\n"#[]x\xa0\0', "12", "0.5", "nan"])).map("".join),
