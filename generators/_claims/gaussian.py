@@ -111,7 +111,10 @@ class MultivariateNormal(_ByMatrix):
         require(len(self.mean) == len(self.cov), "the length of mean", len(self.mean), rule)
 
     def describe(self) -> str:
-        return f"normal in {len(self.mean)} dimensions"
+        if len(self.mean) > 4:
+            return f"normal in {len(self.mean)} dimensions"
+        mean, *rows = (" ".join(f"{v:.3g}" for v in row) for row in (self.mean, *self.cov))
+        return f"normal with mean ({mean}) and covariance ({'; '.join(rows)})"
 
 
 class GaussianProcess(_ByMatrix):

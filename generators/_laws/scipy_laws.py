@@ -54,6 +54,7 @@ def describe(law: Any) -> str:
     family = _family(law)
     if family is not None:
         name = "discrete law" if hasattr(family, "xk") else family.name
+        name = type(family).__name__.removesuffix("_gen") if name == "Distribution" else name
         spelled = (f"{key}={_spell(value)}" for key, value in parameters(law).items())
         return f"{name}({', '.join(spelled)})".removesuffix("()")
     text = " ".join(str(law).split())

@@ -111,11 +111,11 @@ class SeedUniformity(Validator):
         steps = np.arange(count + 1) / count
         d = max((steps[1:] - p).max(), (p - steps[:-1]).max())
         low, high = -2 * np.log(p).sum(), -2 * np.log1p(-p).sum()
-        told = f"they run from {p[0]:.2g} to {p[-1]:.2g}, with median {np.median(p):.2g}"
+        told = f"their p-values run from {p[0]:.2g} to {p[-1]:.2g}, with median {np.median(p):.2g}"
         families = [
             worst(chi_square(low, 2 * count), lambda: f"Single seeds fit too badly: {told}"),
             worst(chi_square(high, 2 * count), lambda: f"Single seeds fit too well: {told}"),
-            worst(Evidence(ks_p_value(d, count), 0), lambda: f"The p-values are uneven: {told}"),
+            worst(Evidence(ks_p_value(d, count), 0), lambda: f"The seeds are uneven: {told}"),
         ]
         factor = special.chdtri(2 * count, 1e-3) / (2 * count)
         return conclude(

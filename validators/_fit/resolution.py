@@ -6,7 +6,7 @@ import numpy as np
 
 from variatebench.generators._claims import Distribution
 from variatebench.generators._claims.distribution import ScalarDetails
-from variatebench.generators._types import Floats
+from variatebench.generators._types import Array, Floats
 from variatebench.validators._base import Finding, Tally, Validator, register_validator
 from variatebench.validators._evidence import (
     MIN_VALUES,
@@ -83,12 +83,13 @@ def _ties(sample: Sample, details: ScalarDetails) -> Tally:
     if n < MIN_VALUES:
         return {"reason": ["The values are too few, or the law and the rounding make ties common"]}
 
-    # Sorting is slow, so a large call gives only every k-th bin: a k-th of its ties.
+    # A large call gives only every k-th bin: a k-th of its ties.
     stride = 1 << max(int(np.ceil(np.log2(n / _MAX_SORTED))), 0)
-    values = values[:n]
+    chosen: Any = slice(n)
     if stride > 1:
-        values = values[(sample._cells[:n] & (stride - 1)) == sample.noise.integers(stride)]
-    ordered = np.sort(values)
+        residues = sample._cells[:n].astype(np.uint8) & (stride - 1)
+        chosen = np.flatnonzero(residues == int(sample.noise.integers(stride)))
+    ordered = np.sort(values[chosen][_may_tie(details.x[chosen])])
     tied, repeats = np.unique(ordered[1:][ordered[1:] == ordered[:-1]], return_counts=True)
     repeats = repeats * (_masses(claim, details, tied.astype(float)) <= cap)
     pairs = n * (n - 1) / 2 / stride
@@ -96,6 +97,20 @@ def _ties(sample: Sample, details: ScalarDetails) -> Tally:
     if tied.size:
         tally["commonest"] = [(int(repeats.max()) + 1, float(tied[repeats.argmax()]))]
     return {**tally, **_grid(claim, details, granularity)}
+
+
+def _may_tie(x: Floats) -> Array:
+    """Which values share a hash slot with another: all ties, and few others to sort with them."""
+    bits = len(x).bit_length() + 2
+    slots = (x.view(np.uint64) * np.uint64(0x9E3779B97F4A7C15) >> np.uint64(64 - bits)).view(
+        np.int64
+    )
+    positions = np.arange(len(x), dtype=np.int32)
+    last = np.empty(1 << bits, np.int32)
+    last[slots] = positions
+    shared = np.zeros(1 << bits, bool)
+    shared[slots[last.take(slots) != positions]] = True
+    return np.flatnonzero(shared.take(slots))
 
 
 def _masses(claim: Distribution, details: ScalarDetails, x: Floats) -> Floats:

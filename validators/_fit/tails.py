@@ -68,7 +68,7 @@ def _counts(claim: Any, beyond: Any, n: int, slack: float) -> Family:
         return (
             f"The {_SIDES[side]} too {'heavy' if counts[side, at] > expected else 'light'}: "
             f"{counts[side, at]:,} values lie {(below, above, f'{below} or {above}')[side]} "
-            f"where {expected:,.4g} are expected"
+            f"where {expected:,.{0 if expected >= 10 else 2}f} are expected"
         )
 
     return worst(binomial(counts, n, masses * sides, slack * sides), describe)

@@ -99,7 +99,7 @@ class _Order(Validator):
             f"The error is lost in Monte Carlo noise: it needs about "
             f"{min(curve.paths_needed(order) for curve in in_full):,} paths, not {lead.paths:,}"
         )
-        if len(lead.used) >= 5 or len(lead.mean) < 3:
+        if len(lead.mean) < 3 or (lead.slopes and lead.slopes[0].error < _RESOLUTION / 2):
             note = "The step sizes are too coarse to show the order: give the claim a refinement"
         return replace(finding, status="inconclusive", note=note)
 
@@ -225,10 +225,11 @@ def _cheapest(claim: Any, tally: Tally) -> tuple[Table, ...]:
     for target in size * 10.0 ** -np.arange(2, 5):
         h = (target / constant / np.sqrt(2 * p + 1)) ** (1 / p)
         steps = int(np.ceil(claim.horizon / h))
-        needed = int(np.ceil(variance * (2 * p + 1) / (2 * p) / target**2))
-        rows.append((float(target), needed, claim.horizon / steps, float(needed) * steps))
+        needed = float(np.ceil(variance * (2 * p + 1) / (2 * p) / target**2))
+        rows.append((float(target), needed, claim.horizon / steps, needed * steps))
+    power = "h" if p == 1 else f"h^{p:g}"
     columns = ("root mean square error", "paths", "step size", "paths × steps")
     caption = (
-        f"For the mean, from the fitted bias {constant:.3g}·h^{p:g} and variance {variance:.3g}."
+        f"For the mean, from the fitted bias {constant:.3g}·{power} and variance {variance:.3g}."
     )
     return (Table("Cheapest way to a target error", columns, tuple(rows), caption),)
