@@ -76,7 +76,7 @@ def report_html(run: Run, history: "History | None" = None, unread: Sequence[str
             "anchors": {case.name: f"case-{i}" for i, case in enumerate(run.cases, 1)},
             "draw": _drawing_once(board),
         }
-        page = _templates().get_template("report.html.j2")
+        page = templates().get_template("report.html.j2")
         cases = [case for case, _ in grid.rows]
         unopened = [Section(case, False) for case in cases]
         room = MOST_BYTES - len(page.render(context, sections=unopened).encode(errors="replace"))
@@ -114,7 +114,7 @@ def _details(case: CaseResult, trend_plots: list[Plot], board: Easel) -> str:
     telling = [c for c in seeded if c.verdict in wording.PROBLEMS]
     first = next(iter([*telling, *(c for c in ruled_out(case) if c.seeds), *seeded]), None)
     html = (
-        _templates()
+        templates()
         .get_template("case.html.j2")
         .render(
             case=case,
@@ -168,7 +168,7 @@ def _cell(value: Any) -> str:
 
 
 @cache
-def _templates() -> jinja2.Environment:
+def templates() -> jinja2.Environment:
     folder = files("variatebench.reports") / "templates"
     environment = jinja2.Environment(
         loader=jinja2.FunctionLoader(lambda name: (folder / name).read_text("utf-8")),
@@ -182,6 +182,7 @@ def _templates() -> jinja2.Environment:
         "headline": headline,
         "number": wording.number,
         "p_value": wording.p_value,
+        "short": wording.short,
         "sparkline": sparkline,
         "speed": wording.speed,
         "symbol": wording.SYMBOLS.__getitem__,

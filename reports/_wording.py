@@ -82,3 +82,10 @@ def speed(per_second: float | None) -> str:
 
 def duration(seconds: float) -> str:
     return f"{seconds:.1f} s" if seconds < 120 else f"{seconds / 60:.0f} min"
+
+
+def short(values: int) -> str:
+    for size, suffix in (10**9, "G"), (10**6, "M"), (1000, "k"):
+        if values >= size:
+            return f"{values / size:.3g}{suffix}"
+    return str(values)

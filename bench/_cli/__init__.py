@@ -1,7 +1,7 @@
 """The `variatebench` command. Nothing heavy is imported until a command runs."""
 
 import argparse
-import importlib.util
+import importlib
 import io
 import os
 import signal
@@ -31,8 +31,7 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"variatebench {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for name in _COMMANDS:
-        if importlib.util.find_spec(f"{__name__}.{name}"):
-            importlib.import_module(f"{__name__}.{name}").add_parser(commands)
+        importlib.import_module(f"{__name__}.{name}").add_parser(commands)
     return parser
 
 

@@ -15,6 +15,7 @@ from variatebench.generators._claims import (
     Estimate,
     Moments,
     SameAs,
+    UniformSource,
 )
 from variatebench.generators._draws import Draws
 from variatebench.generators._recorded import Recorded, Rounding
@@ -67,6 +68,11 @@ def new_scipy_api(rng: Rng, n: int) -> Floats:
 def older_stream(seed: int, n: int) -> Floats:
     """Another algorithm for the same law, as after a library's upgrade."""
     return np.random.RandomState(seed).normal(size=n)
+
+
+@plain(UniformSource)
+def pcg64(rng: Rng, n: int) -> Floats:
+    return rng.random(n)
 
 
 @plain(models.uniform)

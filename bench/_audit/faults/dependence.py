@@ -14,6 +14,7 @@ from variatebench.generators._claims import (
     PoissonProcess,
     SameAs,
     Transitions,
+    UniformSource,
 )
 from variatebench.generators._types import Array, Floats
 
@@ -49,7 +50,7 @@ def sticky_coin(rng: Rng, n: int) -> Array:
     return (rng.integers(2) + np.cumsum(rng.random(n) < 0.494)) % 2
 
 
-@dependent(lambda: Distribution(stats.uniform(), bits=29))
+@dependent(lambda: UniformSource(bits=29))
 def randu(rng: Rng, n: int) -> Floats:
     powers = np.cumprod(np.full(n, 65539, np.uint64))
     return np.asarray(powers * np.uint64(2 * rng.integers(2**30) + 1) % 2**31 / 2**31)

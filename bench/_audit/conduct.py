@@ -1,0 +1,91 @@
+"""Planning the audit's experiments, and drawing conclusions from them."""
+
+import multiprocessing
+import time
+from collections.abc import Callable, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
+from itertools import cycle, islice, repeat
+
+import numpy as np
+from scipy import stats
+
+from variatebench import _pools
+from variatebench._audit import experiments
+from variatebench._audit.specimens import AWKWARD, FAULTS, Collection
+from variatebench._environment import environment
+from variatebench._settings import Settings
+from variatebench.reports._audit import Audit, Calibration, FalseAlarms
+
+LOOSE_ALPHA = 0.1
+_CASES_PER_RUN = 3
+_SIZES = 6
+_SIGNIFICANT = 0.001  # the audit must not cry wolf either
+
+
+def conduct(settings: Settings, runs: int, quick: bool, say: Callable[[str], None]) -> Audit:
+    """A quick audit takes the first specimen of each kind, and only the two largest sizes."""
+    started = time.time()
+    faults, awkward = (_chosen(collection, quick) for collection in (FAULTS, AWKWARD))
+    total = settings.n * settings.seeds
+    sizes = tuple(sorted({max(total >> 2 * k, 1) for k in range(2 if quick else _SIZES)}))
+    inside = replace(settings, jobs=0)
+    turns = cycle(awkward)
+    healthy = [tuple(islice(turns, _CASES_PER_RUN)) for _ in range(runs)]
+    loose = [replace(inside, alpha=LOOSE_ALPHA, seed=settings.seed + 1 + i) for i in range(runs)]
+    context = multiprocessing.get_context("fork" if _pools.forking_is_safe() else "spawn")
+    pool = ProcessPoolExecutor(settings.jobs or _pools.cores(), context)
+    try:
+        say(f"Checking {len(faults)} faults at {len(sizes)} sizes")
+        detections = tuple(pool.map(experiments.detect, faults, repeat(sizes), repeat(inside)))
+        say(f"Checking {len(awkward)} correct but awkward generators")
+        acquittals = tuple(pool.map(experiments.acquit, awkward, repeat(inside)))
+        say(f"Making {runs} healthy runs at alpha {LOOSE_ALPHA}")
+        outcomes = list(pool.map(experiments.healthy_run, healthy, loose))
+    finally:
+        pool.shutdown(cancel_futures=True)
+    names = sorted({name for _, found in outcomes for name, p in found.items() if p})
+    pooled = {name: [p for _, found in outcomes for p in found.get(name, ())] for name in names}
+    return Audit(
+        settings.n,
+        settings.seeds,
+        settings.seed,
+        sizes,
+        false_alarms([failure for failure, _ in outcomes]),
+        tuple(calibrate(name, p, _SIGNIFICANT / len(names)) for name, p in pooled.items()),
+        detections,
+        acquittals,
+        environment(),
+        round(time.time() - started, 1),
+    )
+
+
+def _chosen(collection: Collection, quick: bool) -> list[str]:
+    firsts = {specimen.kind: name for name, specimen in reversed(collection.items())}
+    return [name for name in collection if not quick or name in firsts.values()]
+
+
+def false_alarms(outcomes: Sequence[str]) -> FalseAlarms:
+    failures = tuple(filter(None, outcomes))
+    low, high = stats.binomtest(len(failures), len(outcomes)).proportion_ci()
+    return FalseAlarms(
+        LOOSE_ALPHA,
+        len(outcomes),
+        _CASES_PER_RUN,
+        failures,
+        (float(low), float(high)),
+        bool(stats.binom.sf(len(failures) - 1, len(outcomes), LOOSE_ALPHA) < _SIGNIFICANT),
+    )
+
+
+def calibrate(validator: str, p_values: Sequence[float], level: float) -> Calibration:
+    """Only small p-values decide verdicts, so "too small" is judged at 0.1 and below."""
+    p = np.array(p_values)
+    marks = np.array([0.001, 0.01, 0.05, 0.1])
+    counts = (p[:, None] <= marks).sum(axis=0)
+    if stats.binom.sf(counts - 1, len(p), marks).min() < level / len(marks):
+        verdict = "too small"
+    else:
+        verdict = "uniform" if stats.kstest(p, "uniform").pvalue > 0.01 else "conservative"
+    deciles = tuple(np.histogram(p, 10, (0, 1))[0].tolist())
+    return Calibration(validator, len(p), counts[1] / len(p), counts[2] / len(p), deciles, verdict)
