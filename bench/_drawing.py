@@ -90,7 +90,7 @@ def probe(case: Case, claims: Sequence[Claim], size: float) -> tuple[str, bool]:
 def _numbers(values: Any) -> Floats:
     """All the numbers in an output of any shape, as a new flat array."""
     try:
-        return np.array(values, dtype=float).ravel()
+        return np.array(np.real(values), dtype=float).ravel()
     except (TypeError, ValueError):
         nested = isinstance(values, list | tuple | np.ndarray) and np.ndim(values[:0]) > 0
         return np.concatenate([np.empty(0), *map(_numbers, values)]) if nested else np.empty(0)

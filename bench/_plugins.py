@@ -53,7 +53,7 @@ def _import_file(path: Path) -> ModuleType:
     taken = importlib.util.find_spec(name) if name.isidentifier() and name != "__main__" else None
     if taken is not None and taken.origin and Path(taken.origin).resolve() == path:
         return importlib.import_module(name)
-    name = f"plugin_{hashlib.sha256(bytes(path)).hexdigest()[:8]}"
+    name = f"{path.stem.replace('.', '_')}_{hashlib.sha256(bytes(path)).hexdigest()[:8]}"
     if name not in sys.modules:
         loader = importlib.machinery.SourceFileLoader(name, str(path))
         spec = importlib.util.spec_from_loader(name, loader)

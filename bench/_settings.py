@@ -18,7 +18,7 @@ SUITES: dict[str, dict[str, Any]] = {
 }
 DEFAULT_SEED = 20_240_229
 DEFAULT_ALPHA = 0.001
-MAX_N, MAX_SEEDS, MAX_JOBS = 10**12, 100_000, 1024
+MAX_N, MAX_SEEDS, MAX_JOBS = 10**12, 10_000, 1024
 
 _KINDS: dict[str, tuple[Any, str]] = {
     "suite": (str, "a string"),

@@ -1,6 +1,7 @@
 """The trial of one case: a first stage, confirmation of what is suspicious, and the verdicts."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from itertools import islice
 
@@ -166,7 +167,8 @@ class Trial:
         for key in keys:
             result = CheckResult(key[1], "pass", claim=self._record.claims[key[0]])
             check = self._checks[key] = _Check(result, Finding())
-            if self._examine(key, check):
+            with self._examining(key, check):
+                check.finding = self._judge(key)
                 check.result = self._first_stage_result(key, check)
                 self._settle(check, stage=0)
         words = pooled.words / pooled.draws if pooled.words > pooled.draws / 100 else None
@@ -181,8 +183,9 @@ class Trial:
         seeds = tuple(task.seed for task in self._stage.tasks)
         for key in self._stage.tasks[0].checks:
             check = self._checks[key]
-            if self._examine(key, check):
-                stage, finding = len(check.result.confirmations) + 1, check.finding
+            with self._examining(key, check):
+                finding = check.finding = self._judge(key)
+                stage = len(check.result.confirmations) + 1
                 numbers = number(finding.statistic), number(finding.p_value)
                 rounds = (
                     *check.result.confirmations,
@@ -191,22 +194,23 @@ class Trial:
                 check.result = replace(check.result, confirmations=rounds)
                 self._settle(check, stage)
 
-    def _examine(self, key: CheckId, check: _Check) -> bool:
-        """Judge the stage's pooled tally into `check.finding`; False if the validator broke."""
-        pooled = self._stage.pooled
-        mishap = pooled.broken.get(key)
+    def _judge(self, key: CheckId) -> Finding:
+        return judge(self.claims, key, self._stage.pooled.tallies[key])
+
+    @contextmanager
+    def _examining(self, key: CheckId, check: _Check) -> Iterator[None]:
+        """A validator that raises, here or in a worker, is an error of its own check alone."""
+        mishap = self._stage.pooled.broken.get(key)
         try:
-            if mishap is None:
-                check.finding = judge(self.claims, key, pooled.tallies[key])
-                return True
+            yield
         except Exception as error:
-            mishap = Mishap.of(error)
-        check.open = False
-        check.result = replace(
-            check.result, verdict="error", message=f"The validator broke. {mishap.message}"
-        )
-        self._record = replace(self._record, traceback=self._record.traceback or mishap.traceback)
-        return False
+            mishap = mishap or Mishap.of(error)
+        if mishap:
+            check.open, message = False, f"The validator broke. {mishap.message}"
+            check.result = replace(check.result, verdict="error", message=message)
+            self._record = replace(
+                self._record, traceback=self._record.traceback or mishap.traceback
+            )
 
     def _first_stage_result(self, key: CheckId, check: _Check) -> CheckResult:
         finding, rows = check.finding, self._stage.rows.get(key, {})

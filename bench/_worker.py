@@ -68,6 +68,9 @@ def work(task: Task, trace: str) -> Outcome:
         faulthandler.enable(file, all_threads=False)
         if hasattr(faulthandler, "register"):
             faulthandler.register(signal.SIGTERM, file, all_threads=False, chain=True)
-        outcome = measure(_cases[task.case], _claims(task.case), task)
+        try:
+            outcome = measure(_cases[task.case], _claims(task.case), task)
+        except KeyboardInterrupt as error:  # the generator's own, since workers ignore Ctrl-C
+            outcome = Outcome(mishap=Mishap.of(error))
     Path(trace).unlink()
     return outcome

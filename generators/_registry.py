@@ -6,6 +6,7 @@ import numbers
 import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from types import CodeType
 from typing import Any, TypeVar
 
 import numpy as np
@@ -75,20 +76,26 @@ class Registry:
 
     def __init__(self) -> None:
         self._cases: dict[str, tuple[Case, ...]] = {}
+        self._scripts: dict[str, CodeType | None] = {}
 
     def __iter__(self) -> Iterator[Case]:
         return (case for cases in self._cases.values() for case in cases)
 
-    def add(self, cases: Sequence[Case]) -> None:
-        """Add one generator's cases. Running its definition again replaces them."""
+    def add(self, cases: Sequence[Case], script: CodeType | None = None) -> None:
+        """Add one generator's cases; `script` is the top-level code that defines it, if any is.
+
+        Running a definition again, as a notebook does, replaces its cases. Using a name twice in
+        one pass over a module, or in two modules, would lose a generator, and is refused.
+        """
         new = cases[0]
         for old in self._cases.get(new.generator, ()):
-            if old.module != new.module:
+            if old.module != new.module or (script and script is self._scripts[new.generator]):
+                places = " and ".join(dict.fromkeys([old.module, new.module]))
                 raise UsageError(
-                    f"two generators are named {new.generator!r}, in {old.module} and "
-                    f"{new.module}; give one of them another with register(name=...)"
+                    f"two generators are named {new.generator!r}, in {places}; "
+                    "give one of them another with register(name=...)"
                 )
-        self._cases[new.generator] = tuple(cases)
+        self._cases[new.generator], self._scripts[new.generator] = tuple(cases), script
 
 
 CATALOGUE = Registry()
@@ -109,14 +116,16 @@ def register(
     label. `claims` and `known_weakness` are values, or functions of the parameters. `name` and
     `method` default to the function's name and the first line of its docstring.
     """
-    caller = sys._getframe(1).f_globals.get("__name__", "")
+    frame = sys._getframe(1)
+    caller = frame.f_globals.get("__name__", "")
+    script = frame.f_code if frame.f_code.co_name == "<module>" else None
 
     def decorate(function: F) -> F:
         cases = cases_of(function, claims, params, known_weakness, name)
         cases = [replace(c, method=method or c.method, registered_in=caller) for c in cases]
         if not callable(claims):
             cases[0].build_claims()
-        (CATALOGUE if cases[0].family else USER).add(cases)
+        (CATALOGUE if cases[0].family else USER).add(cases, script)
         return function
 
     return decorate

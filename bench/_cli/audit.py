@@ -40,8 +40,7 @@ def main(args: argparse.Namespace) -> int:
     audit = conduct(settings, runs, args.quick, partial(print, file=sys.stderr, flush=True))
     write_audit(audit, folder)
     print(*audit.headlines, *audit.problems, sep="\n")
-    print(
-        f"{'FAIL' if audit.problems else 'PASS'}: root seed {audit.root_seed}, {audit.seconds:.0f} s."
-    )
+    verdict = "FAIL" if audit.problems else "PASS"
+    print(f"{verdict}: root seed {audit.root_seed}, {audit.seconds:.0f} s.")
     print("Results:", folder / "report.html")
     return 1 if audit.problems else 0

@@ -42,6 +42,9 @@ class Levels:
     step_sizes: Floats
     values: Floats
     targets: Floats
+    ends: Floats  # W(T)/√T, `(paths, dim)`
+    variations: Floats  # Σdw²/h at each level and the next finer one, `(levels + 1, paths, dim)`
+    steps: tuple[int, ...]  # for `variations`
 
 
 class Convergence(Claim):
@@ -102,18 +105,22 @@ class Convergence(Claim):
             return result.astype(float).reshape(len(dw), -1)
 
         truth = None if self.exact is None else solve(self.exact)
-        steps = ladder.steps if self.exact else (*ladder.steps, 2 * ladder.steps[-1])
-        solutions = []
+        steps = (*ladder.steps, 2 * ladder.steps[-1])
+        solutions, variations = [], []
         for count in reversed(steps):
             while dw.shape[1] > count:
                 dw = dw[:, ::2] + dw[:, 1::2]
-            solutions.append(solve(scheme))
+            noise = dw.reshape(len(dw), count, -1)
+            variations.append(np.einsum("ijk,ijk->ik", noise, noise) * count / self.horizon)
+            if truth is None or count in ladder.steps:
+                solutions.append(solve(scheme))
         values = np.array(solutions[::-1])
         step_sizes = self.horizon / np.array(ladder.steps)
+        drivers = noise.sum(axis=1) / np.sqrt(self.horizon), np.array(variations[::-1]), steps
         if truth is None:
-            return Levels(step_sizes, values[:-1], values[1:])
+            return Levels(step_sizes, values[:-1], values[1:], *drivers)
         real_array(values[0], truth.shape)
-        return Levels(step_sizes, values, np.broadcast_to(truth, values.shape))
+        return Levels(step_sizes, values, np.broadcast_to(truth, values.shape), *drivers)
 
     def observe(self, values: Any, context: Context) -> Observation:
         """`values` is one item of `_drive`. Only the finest level has to be finite."""

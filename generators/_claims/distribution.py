@@ -120,7 +120,8 @@ class Distribution(Claim):
     def _law_key(self) -> str:
         marks = self._law.landmarks[18:-18:6]
         at = self._law.cdf(marks)
-        return "law " + " ".join(f"{round(v, 9) + 0.0:.5g}" for v in [*marks, *at])
+        marks = np.where(np.abs(marks) < 1e-9 * self._law.spread, 0, marks)
+        return "law " + " ".join(f"{v:.5g}" for v in [*marks, *at])
 
 
 def _look_up(lattice: Lattice, x: Floats) -> tuple[Bounds, Integers]:

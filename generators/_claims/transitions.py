@@ -50,9 +50,10 @@ class Transitions(Claim):
             with np.errstate(all="ignore"):
                 law = self.law(s, t, x)
                 low[step], high[step], rounding = _bounds(law, x, y, resolution)
+                _pin(law, x, y, low[step], high[step], resolution)
             if (unknown := np.isnan(high[step] + low[step])).any():
                 raise OutputError(
-                    f"law({s:g}, {t:g}, x) has no CDF for x = {x[unknown][0]:g}: it gives NaN"
+                    f"the law({s:g}, {t:g}, x) has no CDF for x = {x[unknown][0]:g}: it gives NaN"
                 )
             if (wrong := _unreachable(law, y, low[step], high[step], resolution)).any():
                 return Observation(impossible=offenders(wrong, y, f"out of reach at t = {t:g}"))
@@ -86,8 +87,17 @@ def _bounds(law: Any, x: Floats, y: Floats, resolution: Resolution) -> tuple[Flo
     fine = resolution == Resolution() and (np.abs(y - x) >= 1e-11 * np.abs(x)).all()
     if fine and scipy_laws.is_continuous(law) and np.abs(y).min() > resolution.underflow:
         return high, high, 0.0
-    beside = 0.0 if fine else np.mean(law.cdf(2 * above - below) - high)
+    beside = 0.0 if fine else np.mean(np.nan_to_num(law.cdf(2 * above - below) - high))
     return np.clip(law.cdf(below), 0, 1), high, 2 * float(beside)
+
+
+def _pin(law: Any, x: Floats, y: Floats, low: Floats, high: Floats, resolution: Resolution) -> None:
+    """scipy has no law of scale 0. It means a point, such as a bridge's end, and is filled in."""
+    given = scipy_laws.parameters(law)
+    pinned = np.broadcast_to(np.equal(given.get("scale", 1), 0), y.shape)
+    if pinned.any():
+        near = np.abs(y - given.get("loc", 0)) <= resolution.error(y) + 1e-9 * np.abs(x).max()
+        low[pinned], high[pinned] = 0, near[pinned]
 
 
 def _unreachable(law: Any, y: Floats, low: Floats, high: Floats, resolution: Resolution) -> Array:
@@ -96,4 +106,5 @@ def _unreachable(law: Any, y: Floats, low: Floats, high: Floats, resolution: Res
     if not callable(getattr(law, "support", None)):
         return np.asarray(high == 0)
     first, last = law.support()
-    return np.asarray((y + resolution.error(y) < first) | (y - resolution.error(y) > last))
+    outside = (y + resolution.error(y) < first) | (y - resolution.error(y) > last)
+    return np.asarray(outside | (np.isnan(first) & (high == 0)))

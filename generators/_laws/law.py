@@ -18,7 +18,7 @@ from variatebench.generators._types import Floats
 
 _TAILS = 4.0 ** -np.arange(23, 3, -1)
 LEVELS = np.concatenate([_TAILS, np.arange(1, 64) / 64, 1 - _TAILS[::-1]])
-_NEGLIGIBLE = 1e-15
+_NEGLIGIBLE, _FARTHEST = 1e-15, 1e307
 
 
 class Law:
@@ -105,14 +105,14 @@ class Law:
         if inverse is not None and not scipy_laws.is_discrete(self.source):
             first, median, third = on_arrays(inverse)(np.array([0.25, 0.5, 0.75]))
             if np.isfinite(third - first):
-                return median, third - first or 1.0
+                return float(median), float(third - first) or 1.0
         return float(np.clip(0, *self._range)), 1.0
 
     def _reach(self, direction: int) -> float:
         """A point beyond which the law has next to no mass."""
         centre, step = self._centre
-        x, before = centre, np.inf
-        while abs(x) < 1e300:
+        x, before, at = centre, np.inf, np.nan
+        while abs(x) < _FARTHEST:
             at = float(self.cdf(np.array([x]))[0])
             tail = at if direction < 0 else 1 - at
             if tail <= _NEGLIGIBLE or (before <= tail < 1e-7 and self.continuous):
@@ -124,7 +124,7 @@ class Law:
                 f"the cdf of {self.description} must rise from 0 to 1, but is {at:.3g} towards "
                 f"{direction * np.inf}; clip it, or give the law a support() method"
             )
-        return direction * 1e300
+        return direction * _FARTHEST
 
 
 def _reorder(bits: Any) -> Any:

@@ -62,7 +62,7 @@ class Transform:
     def fast_bounds(self, x: Floats, resolution: Resolution) -> Bounds:
         """As `bounds`, at table speed. Both are one array if no value has noticeable mass."""
         if self.law.integer:
-            return self._of_integers(x - 1), self._of_integers(x)
+            return self.at_integers(x - 1), self.at_integers(x)
         if resolution.text:
             low, high = resolution.cell(x)
             return self.cdf(low), self.cdf(high)
@@ -83,7 +83,7 @@ class Transform:
         tiny = np.array([-resolution.underflow, resolution.underflow])
         return max(self.blur(resolution), np.ptp(self.law.cdf(tiny))) < 1e-9
 
-    def _of_integers(self, x: Floats) -> Floats:
+    def at_integers(self, x: Floats) -> Floats:
         result = self.cdf.where_smooth(np.floor(x))
         rest = np.flatnonzero(np.isnan(result))
         distinct, position = np.unique(x[rest], return_inverse=True)

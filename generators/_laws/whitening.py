@@ -35,7 +35,7 @@ class Whitening:
         weights = linalg.solve_triangular(factor, np.eye(len(free)), lower=True).T
         weights /= scale[order, None]
         bound = np.setdiff1d(np.arange(len(variances)), free)
-        leeway = np.full(len(variances), 1e-6 * np.sqrt(variances.max()))
+        leeway = np.full(len(variances), 2e-4 * np.sqrt(variances.max()))
         leeway[live] = 10 * scale * np.sqrt(left_over + 1e-9)
         return cls(free, weights, bound, weights.T @ covariance[np.ix_(free, bound)], leeway[bound])
 

@@ -22,6 +22,7 @@ from variatebench.validators._sample import Sample
 
 _HEAD = 4096
 _MAX_SEEDS = 200
+_ENDS = np.r_[:8, -8:0]
 
 
 @register_validator
@@ -48,7 +49,7 @@ class Reproducible(Validator):
 
 @register_validator
 class SeedIndependence(Validator):
-    """The first draws of different seeds must be neither equal nor correlated.
+    """The first draws of different seeds must be neither equal nor correlated, nor the last equal.
 
     Guarantee: equality counts only as far as it is unlikely, so a law with one point passes;
     the correlations are asymptotic. Blind to streams that overlap at an offset.
@@ -68,7 +69,10 @@ class SeedIndependence(Validator):
         else:
             unlikely = np.resize(surprise, len(keys)).sum()
         scores = sample._series[0][:_HEAD].astype(np.float16)
-        return {"heads": [(hash(tuple(keys.tolist())), float(unlikely), scores)]}
+        tally: Tally = {"heads": [(hash(tuple(keys.tolist())), float(unlikely), scores)]}
+        if len(sample._stream) >= MIN_VALUES:
+            tally["ends"] = [np.append(sample._stream[_ENDS], sample.observation.slack + 1e-5)]
+        return tally
 
     def judge(self, claim: Any, tally: Tally) -> Finding:
         heads = tally["heads"][:_MAX_SEEDS]
@@ -86,7 +90,17 @@ class SeedIndependence(Validator):
             family, bound = _correlation(np.array([s[:length] for _, _, s in heads], dtype=float))
             families.append(family)
             ruled_out += f", or are correlated above {bound:.2g}"
+        if len(tally.get("ends", ())) > 1:
+            families.append(_stuck(np.array(tally["ends"][:_MAX_SEEDS])))
         return conclude(families, ruled_out)
+
+
+def _stuck(ends: Array) -> Family:
+    """A position that a loop never fills has the same value on every seed."""
+    seeds, reach = len(ends), np.minimum(np.ptp(ends[:, :-1], axis=0) + 2 * ends[:, -1].max(), 1)
+    p = seeds * reach ** (seeds - 1) - (seeds - 1) * reach**seeds  # the law of the uniforms' range
+    told = "The value at index {} of a call is all but the same on every seed".format
+    return worst(Evidence(p, 0), lambda i: told(_ENDS[i]))
 
 
 def _correlation(scores: Array) -> tuple[Family, float]:

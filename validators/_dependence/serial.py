@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from scipy import fft
 
 from variatebench.generators._claims import Claim, Distribution, Estimate, Moments, SameAs
 from variatebench.generators._types import Array, Floats
@@ -14,6 +15,7 @@ from variatebench.validators._evidence import (
     Family,
     conclude,
     is_exact,
+    normal,
     shrink,
     skewed_normal,
     worst,
@@ -21,9 +23,9 @@ from variatebench.validators._evidence import (
 from variatebench.validators._exhibits import Exhibit, Plot, series
 from variatebench.validators._sample import Sample
 
-_NEAR = 32
-_FAR = (50, 64, 100, 128, 256, 512, 1000, 1024)
-_LABELS = [f"{lag} apart" for lag in (*range(1, _NEAR + 1), *_FAR)] + ["half a call apart"]
+_NEAR, _FAR = 32, 4096
+_MAX_TRANSFORMED = 1 << 17
+_LABELS = [f"{lag} apart" for lag in range(1, _NEAR + 1)] + ["half a call apart"]
 _SKEWNESS = np.array([[0.0], [1.0]])  # of a product of two independent centred terms
 
 
@@ -63,8 +65,10 @@ class Correlations:
 
 @register_validator
 class SerialCorrelation(Validator):
-    """Normal scores and their magnitudes at lags 1 to 32, some longer ones, and half a call.
+    """Normal scores and their magnitudes at lags 1 to 32 and half a call, on all values.
 
+    On the first 131,072 values of a call it goes on to lag 4,096, and also pairs each value with
+    later magnitudes.
     Guarantee: asymptotic, whatever the law of single values, since scores are bounded and
     centred on their own mean. Blind to other lags, and to dependence without correlation.
     """
@@ -76,7 +80,7 @@ class SerialCorrelation(Validator):
         if sample._stream is None:
             return None
         n = len(sample._stream)
-        lags = np.array([*range(_NEAR + 1), *_FAR, n // 2])
+        lags = np.array([*range(_NEAR + 1), n // 2])
         products = np.array([_lagged_products(x, lags) for x in sample._series])
         pairs = np.maximum(n - lags[1:], 0)
         squares = products[:, 0]
@@ -87,17 +91,28 @@ class SerialCorrelation(Validator):
             "products": products[:, 1:] + squares[:, None] * pairs / max(n, 1) ** 2,
             "pairs": pairs,
             "blur": [sample.observation.blur],
+            **(_circular(*sample._series) if n >= 4 * _FAR else {}),
         }
 
     def judge(self, claim: Any, tally: Tally) -> Finding:
         if tally["pairs"][4] < MIN_VALUES / 2:
             return Finding.too_few(tally["n"], MIN_VALUES)
         found = Correlations(tally, claim)
+        families = [found.family(slice(4), _LABELS), found.family(slice(4, None), _LABELS)]
+        ruled_out = f"No correlation of values or magnitudes above {found.bound:.2g} up to lag 32"
+        if "far" in tally:
+            r, error = tally["far"] / tally["transformed"], tally["transformed"] ** -0.5
+            kind, lag = np.unravel_index(np.argmax(np.abs(r)), r.shape)
+            kinds = (*found.kinds, f"{found.kinds[0]} and later magnitudes")
+            size = f"r = {r[kind, lag]:.3g} ± {error:.2g}"
+            told = f"{kinds[kind]} {lag + 1} apart are correlated: {size}"
+            z = shrink(r[kind, lag], found.allowed) / error
+            families.append(worst(normal(z), lambda: told, r.size))
+            ruled_out += f", or above {abs(r[kind, lag]) + SURE * error:.2g} up to lag {_FAR:,}"
         exact = is_exact(found.allowed, tally["n"])
         return conclude(
-            [found.family(slice(4), _LABELS), found.family(slice(4, None), _LABELS)],
-            f"No correlation of values or magnitudes above {found.bound:.2g}, at "
-            f"{found.usable.sum()} lags",
+            families,
+            ruled_out,
             effect=float(np.abs(found.r[:, found.usable]).max()),
             signals={"lag 1": float(found.z[0, 0]), "lag 2": float(found.z[0, 1])} if exact else {},
         )
@@ -126,3 +141,14 @@ def _lagged_products(x: Array, lags: Array) -> Floats:
         if start < len(x):
             products[i] += x[start:] @ x[start - lag : len(x) - lag]
     return products
+
+
+def _circular(scores: Array, magnitudes: Array) -> Tally:
+    """Circular correlations at every lag up to `_FAR`, times the number of values used."""
+    n = min(1 << (len(scores).bit_length() - 1), _MAX_TRANSFORMED)
+    both = np.array([scores[:n], magnitudes[:n]])
+    both -= both.mean(axis=1, keepdims=True)
+    both /= np.maximum(np.sqrt(np.einsum("ij,ij->i", both, both) / n), 1e-6)[:, None]
+    spectra = fft.rfft(both)
+    products = fft.irfft(spectra[[0, 1, 0]].conj() * spectra[[0, 1, 1]])[:, 1 : _FAR + 1]
+    return {"far": products + np.array([[1], [1], [0]], np.float32), "transformed": n}

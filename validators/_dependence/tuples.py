@@ -1,15 +1,27 @@
-"""Successive pairs and triples on a grid: dependence that correlation does not show."""
+"""Successive values on a grid: dependence that correlation does not show."""
 
+from functools import reduce
 from typing import Any, ClassVar
 
 import numpy as np
+from scipy import fft
 
 from variatebench.generators._types import Integers
 from variatebench.validators._base import Finding, Tally, Validator, register_validator
 from variatebench.validators._cells import MIN_EXPECTED, Independence, coarsen, detectable
 from variatebench.validators._dependence.serial import allowed_correlation
-from variatebench.validators._evidence import MIN_VALUES, Family, conclude, worst
+from variatebench.validators._evidence import (
+    MIN_VALUES,
+    SURE,
+    Evidence,
+    Family,
+    conclude,
+    normal,
+    worst,
+)
 from variatebench.validators._sample import Sample
+
+_WINDOW = 7
 
 
 def _count_triples(sample: Sample) -> Integers:
@@ -94,3 +106,54 @@ class Triples(_Tuples):
 
     def count(self, triples: Integers) -> Integers:
         return coarsen(triples, 16, axes=3)
+
+
+@register_validator
+class Windows(Validator):
+    """The quartiles of seven successive values, through their Fourier coefficients.
+
+    A short recurrence with small multipliers, such as a lagged Fibonacci sum, leaves one of them
+    large, even where all pairs and triples are right.
+    Guarantee: asymptotic and conservative, whatever the law of single values. It reads the first
+    262,144 values of a call.
+    """
+
+    name = "windows"
+    telling = 0.5
+
+    def tally(self, sample: Sample) -> Tally | None:
+        if sample._stream is None:
+            return None
+        quartiles = (sample._cells[: 1 << 18] >> (sample._bins.bit_length() - 3)).astype(np.uint16)
+        count = max(len(quartiles) - _WINDOW + 1, 0)
+        cells = np.zeros(count, np.uint16)
+        for position in range(_WINDOW):
+            cells = cells << 2 | quartiles[position : position + count]
+        counts = np.bincount(cells, minlength=4**_WINDOW)
+        return {"counts": counts, "blur": [sample.observation.blur]}
+
+    def judge(self, claim: Any, tally: Tally) -> Finding:
+        counts = tally["counts"].reshape((4,) * _WINDOW)
+        n = int(counts.sum())
+        if n < 1000:
+            return Finding.skipped("It needs 1,000 values")
+        margin = counts.reshape(4, -1).sum(axis=1) / n
+        expected = n * reduce(np.multiply.outer, [margin] * _WINDOW)
+        # A coefficient that skips the first value repeats another, shifted.
+        sizes = np.abs(fft.fftn(counts - expected)[1:]) / n
+        _, *later = np.unravel_index(np.argmax(sizes), sizes.shape)
+        offsets = ", ".join(["0", *(str(i + 1) for i, wave in enumerate(later) if wave)])
+        # Overlapping windows add noise in proportion to how uneven the margin is.
+        noise = 1 + 2 * _WINDOW * np.abs(fft.fft(margin)[1:]).max()
+        z = max(sizes.max() - allowed_correlation(max(tally["blur"])), 0) * np.sqrt(n / noise)
+        # Complex coefficients come in conjugate pairs; the few real ones have wider tails.
+        p = sizes.size / 2 * np.exp(-(z**2)) + 2 ** (_WINDOW - 1) * normal(z).p
+        told = (
+            f"The values at the offsets {offsets} are dependent: a Fourier coefficient of their "
+            f"quartiles is {sizes.max():.2g}, where chance gives up to {3.5 / np.sqrt(n):.2g}"
+        )
+        return conclude(
+            [worst(Evidence(min(p, 1.0), z), lambda: told)],
+            f"No Fourier coefficient of {_WINDOW} successive values is above "
+            f"{sizes.max() + SURE / np.sqrt(2 * n):.2g}",
+        )

@@ -89,7 +89,7 @@ class ChiSquare(FitValidator):
             return ()
         lattice, counts = claim._transform.lattice, tally["by_value"]
         shown = np.flatnonzero((lattice.probabilities > 1e-4) | (counts > 1e-4 * counts.sum()))
-        if np.ptp(shown) > 80:
+        if not shown.size or np.ptp(shown) > 80:
             return ()
         layers = (
             series("bars", "observed", lattice.values[shown], counts[shown] / counts.sum()),

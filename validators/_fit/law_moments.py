@@ -75,7 +75,7 @@ class SampleMoments:
         spread = np.sqrt(np.maximum(variance, 1e-300))
         self.skewness = third / spread**3
         self.tested = (variance > 1e-6) & nearly_normal(self.skewness, fourth / spread**4 - 3, n)
-        self.tested &= law.deviation > 0
+        self.tested &= 1e-150 < law.deviation < 1e150
 
         shift, granularity, far = np.max(tally["error"], axis=0)
         orders = np.arange(1, 5)
@@ -87,8 +87,8 @@ class SampleMoments:
         second = raw[2] - m**2
         central = raw[3] - 3 * m * raw[2] + 2 * m**3, raw[4] - 4 * m * raw[3] + 6 * m**2 * raw[2]
         shape = central[0] / second**1.5, (central[1] - 3 * m**4) / second**2 - 3
-        self.units = np.array([law.deviation, law.deviation**2, 1, 1])
-        self.claimed = np.array([law.mean, law.deviation**2, law.standard[3], law.standard[4] - 3])
+        self.units = np.power(law.deviation, [1, 2, 0, 0])
+        self.claimed = np.array([law.mean, self.units[1], law.standard[3], law.standard[4] - 3])
         self.claimed[np.abs(self.claimed) < 1e-6 * self.units] = 0  # not a mean of 1e-15
         self.observed = np.array([law.mean + m * law.deviation, second * self.units[1], *shape])
         self.errors = spread * self.units / np.sqrt(n)

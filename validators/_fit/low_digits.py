@@ -14,6 +14,7 @@ from variatebench.validators._evidence import (
     SURE,
     Evidence,
     Family,
+    binomial,
     chi_square,
     conclude,
     normal,
@@ -22,7 +23,8 @@ from variatebench.validators._evidence import (
 from variatebench.validators._fit.base import between
 from variatebench.validators._sample import Sample
 
-_MODULI = {256: (2, 4, 16, 256), 1575: (3, 9, 5, 25, 7), 143: (11, 13)}
+_MODULI = {256: (2, 4, 16, 256), 1575: (3, 9, 5, 25, 7), 143: (11, 13), 323: (17, 19)}
+_BITS_OF_OCTETS = np.arange(256)[:, None] >> np.arange(8) & 1
 _PARTS = 16
 _MAX_PHASES = 1 << 16
 
@@ -31,8 +33,8 @@ _MAX_PHASES = 1 << 16
 class LowDigits(Validator):
     """Residues of a wide integer law must be even, overall and in each sixteenth of its range.
 
-    For a uniform law on m values it also looks for the comb that floor(m·u) leaves when u has
-    only a few more bits than m.
+    So must each of its low bits. For a uniform law on m values it also looks for the comb that
+    floor(m·u) leaves when u has only a few more bits than m.
     Guarantee: asymptotic; the law's own unevenness, at most the variation of its probabilities,
     is forgiven. Narrow laws are left to `chi_square`, which sees their every value.
     """
@@ -52,6 +54,10 @@ class LowDigits(Validator):
         for modulus in _MODULI:
             cells = part * modulus + _residues(values, modulus)
             tally[str(modulus)] = np.bincount(cells, minlength=_PARTS * modulus).reshape(_PARTS, -1)
+        if (digits := _even_bits(claim)) > 8:
+            octets = _residues(values, 1 << 62).astype("<i8").view(np.uint8).reshape(-1, 8)
+            counts = [np.bincount(octets[:, k], minlength=256) for k in range((digits + 7) // 8)]
+            tally["ones"] = (np.array(counts) @ _BITS_OF_OCTETS).ravel()[:digits]
         if steps := _comb_steps(claim):
             x = values[:_MAX_PHASES].astype(np.int64).view(np.uint64)
             turns = (np.array(list(steps.values()), np.uint64)[:, None] * x) >> 40
@@ -75,6 +81,10 @@ class LowDigits(Validator):
             for group in (overall, tables)
             if (usable := [t for t in group.values() if n >= MIN_EXPECTED * t.size])
         ]
+        if "ones" in tally:
+            ones, slack = tally["ones"], _unevenness(claim) * 2.0 ** np.arange(len(tally["ones"]))
+            told = "Bit {} is set in {:.2%} of the values, not in half".format
+            families.append(worst(binomial(ones, n, 0.5, slack), lambda i: told(i, ones[i] / n)))
         if "comb" in tally:
             families.append(_comb(claim, tally["comb"], tally["phases"]))
         odd = overall[2][0, 1] / n
@@ -94,12 +104,20 @@ def _unevenness(claim: Distribution) -> float:
     elif law.integer:
         x = law.landmarks[20:-20]
         here, beside = np.diff([law.cdf(x - 1), law.cdf(x), law.cdf(x + 1)], axis=0)
-        smooth = np.abs(x).max() > 2**52 or (np.abs(here - beside) <= here / 10 + 1e-15).all()
-        variation, typical = 4 * here.max() if smooth else 1.0, 1 / (2 * law.spread + 1)
+        typical = 1 / (2 * law.spread + 1)
+        if np.abs(x).max() > 2**50:  # doubles no longer show the mass of one value
+            here = beside = np.where(np.abs(x) > 2**50, 2 * typical, here)
+        smooth = (np.abs(here - beside) <= here / 10 + 1e-15).all()
+        variation = 4 * max(here.max(), typical) if smooth else 1.0
     else:
         return 1.0
     # Uniforms with few bits cannot help favouring some values.
     return float(variation + (2.0**-claim.bits / typical if claim.bits else 0))
+
+
+def _even_bits(claim: Distribution) -> int:
+    """How many low bits the law leaves nearly as often set as not."""
+    return int(min(np.log2(0.01 / _unevenness(claim)), 62))
 
 
 def _residues(values: Array, modulus: int) -> Array:

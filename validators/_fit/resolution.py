@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from scipy import special
 
 from variatebench.generators._claims import Distribution
 from variatebench.generators._claims.distribution import ScalarDetails
@@ -18,7 +19,8 @@ from variatebench.validators._evidence import (
 from variatebench.validators._sample import Sample
 
 _MAX_SORTED = 1 << 18
-_DOUBLE_BITS = 46  # arithmetic on doubles costs correct methods a few of their 53 bits
+# Cancellation costs correct methods some of a double's 53 bits: on a grid, and by ties.
+_GRID_BITS, _TIE_BITS = 46, 40
 _RESIDUAL_BITS = 22  # paths cannot state their bits, so single-precision noise must pass
 
 
@@ -52,7 +54,7 @@ class ResolutionValidator(Validator):
         ties, allowed, pairs = tally["ties"], tally["allowed"], tally["pairs"]
 
         def describe() -> str:
-            text = f"{ties:,} values are repeats where at most {allowed:.2g} are expected"
+            text = f"Repeated values: {ties:,}, where at most {allowed:,.2f} are expected"
             count, value = max(tally.get("commonest", [(0, 0)]))
             if count > max(ties / 20, 5):
                 return f"{text}: x = {value!r} alone occurs {count:,} times in one call"
@@ -61,6 +63,9 @@ class ResolutionValidator(Validator):
             )
 
         families = [worst(poisson_excess(ties, allowed), describe)]
+        if (due := tally.get("due", 0)) > 5:
+            few = f"Values repeat too rarely: {ties:,} times, where chance gives {due:,.0f} or more"
+            families.append(worst(Evidence(special.pdtr(ties, due), np.sqrt(due)), lambda: few))
         if grids := tally.get("grid"):
             step, bits = min(grids)
             told = (
@@ -74,7 +79,7 @@ class ResolutionValidator(Validator):
 def _ties(sample: Sample, details: ScalarDetails) -> Tally:
     claim, values = sample.claim, sample.observation.values
     stated = claim.bits or details.resolution.bits < 53
-    granularity = claim._granularity(details.resolution) if stated else 2.0**-_DOUBLE_BITS
+    granularity = claim._granularity(details.resolution) if stated else 2.0**-_TIE_BITS
     probed = _masses(claim, details, details.x[:256])
     fine = probed[probed < 1e-3]
     n = len(values)
@@ -94,9 +99,11 @@ def _ties(sample: Sample, details: ScalarDetails) -> Tally:
     repeats = repeats * (_masses(claim, details, tied.astype(float)) <= cap)
     pairs = n * (n - 1) / 2 / stride
     tally: Tally = {"ties": int(repeats.sum()), "allowed": pairs * cap, "pairs": pairs}
+    if claim._law.integer:  # at least half of the values have this mass and count
+        tally["due"] = 0.3 * pairs * np.quantile(fine, 0.25) * len(fine) / len(probed)
     if tied.size:
         tally["commonest"] = [(int(repeats.max()) + 1, float(tied[repeats.argmax()]))]
-    return {**tally, **_grid(claim, details, granularity)}
+    return {**tally, **_grid(claim, details, granularity if stated else 2.0**-_GRID_BITS)}
 
 
 def _may_tie(x: Floats) -> Array:
@@ -117,9 +124,12 @@ def _masses(claim: Distribution, details: ScalarDetails, x: Floats) -> Floats:
     """The probability that the law gives to each stored value."""
     transform = claim._transform
     if claim._law.integer:
-        low, high = transform.fast_bounds(x, details.resolution)
-    else:
-        low, high = map(transform.cdf, details.resolution.cell(x))
+        # Doubles cannot tell huge integers apart, so there the mass is a mean over many.
+        span = np.where(np.abs(x) > 2**50, np.ceil(np.abs(x) / 2**46), 1)
+        return np.asarray(
+            np.maximum(transform.at_integers(x) - transform.at_integers(x - span), 0) / span
+        )
+    low, high = map(transform.cdf, details.resolution.cell(x))
     return np.asarray(np.maximum(high - low, 0))
 
 

@@ -12,14 +12,14 @@ from variatebench.generators._claims.convergence import Levels
 from variatebench.generators._types import Floats
 from variatebench.validators._base import Finding, Tally, Validator, register_validator
 from variatebench.validators._evidence import Evidence, Family, conclude, normal, worst
-from variatebench.validators._exhibits import Exhibit, Plot, Table, series
+from variatebench.validators._exhibits import Exhibit
+from variatebench.validators._processes.controls import without_noise
+from variatebench.validators._processes.order_exhibits import cheapest, error_plot
 from variatebench.validators._processes.slopes import ErrorCurve, tally_errors
 from variatebench.validators._sample import Sample
 
-# Finite step sizes cannot tell apart orders closer than this.
-_RESOLUTION = 0.1
-# Orders come in halves: a pass must rule out the next lower one.
-_STEP = 0.5
+_RESOLUTION = 0.1  # finite step sizes cannot tell apart orders closer than this
+_STEP = 0.5  # orders come in halves: a pass must rule out the next lower one
 _MIN_PATHS = 100
 _MAX_COMPONENTS = 4
 
@@ -30,34 +30,30 @@ class _Order(Validator):
     ladder: ClassVar[str]
     kind: ClassVar[str]  # the claim's attribute that holds the order
 
-    def errors(self, levels: Levels) -> dict[str, Floats]:
-        """By name, the quantities `(levels, paths)` whose means should shrink."""
-        raise NotImplementedError
-
-    def required(self, name: str, order: float) -> float:
-        """The order at which the named error must shrink."""
-        return order
-
     def tally(self, sample: Sample) -> Tally | None:
         ladder, levels = sample.observation.details
-        if ladder != self.ladder or getattr(sample.claim, self.kind) is None:
-            return None
-        if sample.observation.impossible:
+        claimed = ladder == self.ladder and getattr(sample.claim, self.kind)
+        if not claimed or sample.observation.impossible:
             return None
         target = levels.targets[-1]
         single = np.array_equal(levels.values[-1], levels.values[-1].astype(np.float32))
         distance = np.linalg.norm(levels.values - levels.targets, axis=2)
+        signed = _signed_errors(levels, powers=(1, 2) if ladder == "weak" else (1,))
         return {
-            "errors": {name: tally_errors(e) for name, e in self.errors(levels).items()},
             "distance": tally_errors(distance),
-            "bias": tally_errors((levels.values - levels.targets)[:, :, 0]),
+            "square": tally_errors(distance**2),
+            "signed": {name: tally_errors(errors) for name, errors in signed.items()},
             "moments": np.array([len(target), target[:, 0].sum(), target[:, 0] @ target[:, 0]]),
             "floor": [(3e-5 if single else 1e-11) * float(np.abs(target).mean())],
             "step_sizes": [levels.step_sizes],
         }
 
-    def curves(self, tally: Tally) -> dict[str, ErrorCurve]:
-        return {name: _curve(tally, sums) for name, sums in tally["errors"].items()}
+    def curves(self, tally: Tally, order: float) -> dict[str, ErrorCurve]:
+        """By name, the errors that must shrink with the claimed order."""
+        raise NotImplementedError
+
+    def shortfall(self, claim: Convergence, curve: ErrorCurve, order: float) -> float:
+        return curve.shortfall(order - _RESOLUTION)
 
     def judge(self, claim: Any, tally: Tally) -> Finding:
         order, distance = getattr(claim, self.kind), _curve(tally, tally["distance"])
@@ -65,39 +61,28 @@ class _Order(Validator):
             return Finding.too_few(distance.paths, _MIN_PATHS, "paths")
         if distance.vanishes:
             return Finding(None, 1.0, ruled_out="The scheme is exact up to rounding")
-        curves = self.curves(tally)
+        curves = self.curves(tally, order)
         families = [
-            _too_slow(name, curve, self.required(name, order), claim)
+            _too_slow(name, curve, order, self.shortfall(claim, curve, order), claim)
             for name, curve in curves.items()
-            if curve.slopes
         ]
         if claim.exact:
-            families.append(_wrong_limit(_curve(tally, tally["bias"]), order))
-        in_full = [curve for name, curve in curves.items() if self.required(name, order) == order]
-        lead = next((curve for curve in in_full if curve.least_order > order - _STEP), in_full[0])
-        # No smooth function of X(T) can converge more slowly than X(T) itself.
-        least = max(lead.least_order, distance.least_order if self.kind == "weak" else -np.inf)
-        finding = conclude(families, "") if families else Finding()
-        finding = replace(
-            finding,
-            statistic=lead.slopes[0].value if lead.slopes else None,
-            critical_value=order - _RESOLUTION - 1.645 * lead.slopes[0].error
-            if lead.slopes
-            else None,
-            interval=lead.interval,
-            effect=lead.slopes[0].value - order if lead.slopes else None,
-            ruled_out=f"The order is above {least:.2f}",
-        )
-        if lead.slopes and lead.interval:
-            measured = f"slope {lead.slopes[0].value:.2f}, 95% interval " + "{:.2f} to {:.2f}"
-            finding = replace(
-                finding, ruled_out=f"{finding.ruled_out} ({measured.format(*lead.interval)})"
-            )
-        if lead.least_order > order - _STEP or least > order - _STEP / 2:
+            signed = tally["signed"].items()
+            families += [_wrong_limit(name, _curve(tally, sums), order) for name, sums in signed]
+        lead = _lead(curves, order)[1]
+        least = lead.least_order
+        settled = least > order - _STEP
+        if self.kind == "weak" and not settled:
+            # No smooth function of X(T) can converge more slowly than X(T) itself.
+            least, settled = distance.least_order, distance.least_order > order - _STEP / 2
+        finding = conclude(families, f"The order is above {least:.2f}")
+        finding = _with_slope(finding, lead, order)
+        if settled:
             return finding
+        needed = min(curve.paths_needed(order) for curve in curves.values())
         note = (
-            f"The error is lost in Monte Carlo noise: it needs about "
-            f"{min(curve.paths_needed(order) for curve in in_full):,} paths, not {lead.paths:,}"
+            f"The error is lost in Monte Carlo noise: it needs about {needed:,} paths, "
+            f"not {lead.paths:,}"
         )
         if len(lead.mean) < 3 or (lead.slopes and lead.slopes[0].error < _RESOLUTION / 2):
             note = "The step sizes are too coarse to show the order: give the claim a refinement"
@@ -105,51 +90,76 @@ class _Order(Validator):
 
     def exhibits(self, claim: Any, tally: Tally) -> Sequence[Exhibit]:
         order = getattr(claim, self.kind)
-        name, curve = max(self.curves(tally).items(), key=lambda item: len(item[1].used) >= 3)
-        if not len(curve.used):
-            return ()
-        h, size, reach = curve.step_sizes, np.abs(curve.mean), 1.96 * curve.errors
-        used, anchor = curve.used, curve.used[-1]
-        low = np.maximum(size - reach, size / 10)
-        layers = [
-            series("reference", f"order {order:g}", h, size[anchor] * (h / h[anchor]) ** order),
-            series(
-                "errorbars", "fitted", h[used], size[used], low=low[used], high=(size + reach)[used]
-            ),
-        ]
-        if (rest := np.setdiff1d(np.flatnonzero(size > 0), used)).size:
-            layers.append(series("points", "left out", h[rest], size[rest]))
         title = f"{self.kind.replace('_', '-').capitalize()} convergence"
-        return (Plot(title, "step size h", name, tuple(layers), log_x=True, log_y=True),)
+        return error_plot(title, *_lead(self.curves(tally, order), order), order)
+
+
+def _signed_errors(levels: Levels, powers: tuple[int, ...]) -> dict[str, Floats]:
+    errors = {}
+    components = min(levels.values.shape[2], _MAX_COMPONENTS)
+    for power in powers:
+        for i in range(components):
+            name = f"error in the mean{' square' * (power - 1)}"
+            name += f" of component {i}" * (components > 1)
+            errors[name] = levels.values[:, :, i] ** power - levels.targets[:, :, i] ** power
+    return dict(zip(errors, without_noise(np.array(list(errors.values())), levels), strict=True))
 
 
 def _curve(tally: Tally, sums: Tally) -> ErrorCurve:
     return ErrorCurve.of(sums, tally["step_sizes"][0], max(tally["floor"]))
 
 
-def _too_slow(name: str, curve: ErrorCurve, order: float, claim: Convergence) -> Family:
-    assert curve.slopes and curve.interval
-    z = min((order - _RESOLUTION - slope.value) / slope.error for slope in curve.slopes)
-    told = "The {} shrinks with order {:.2f} (95% interval {:.2f} to {:.2f}), not {:g}".format(
-        name, curve.slopes[0].value, *curve.interval, order
+def _lead(curves: dict[str, ErrorCurve], order: float) -> tuple[str, ErrorCurve]:
+    """The first curve that shows the order, or else the first that shows anything."""
+    return max(
+        curves.items(),
+        key=lambda item: (item[1].least_order > order - _STEP, item[1].slopes is not None),
     )
-    if curve.interval[1] < _STEP / 2 and claim.exact:
-        last = curve.used[-1]
-        told += f": it stays near {abs(curve.mean[last]):.3g}, so the scheme has the wrong limit"
-    return worst(Evidence(special.ndtr(-z), z), lambda: told)
 
 
-def _wrong_limit(bias: ErrorCurve, order: float) -> Family:
-    """Extrapolate the mean error to h = 0, and forgive twice as much as that adds."""
-    if len(bias.mean) < 2:
+def _with_slope(finding: Finding, curve: ErrorCurve, order: float) -> Finding:
+    if not (curve.slopes and curve.interval):
+        return replace(finding, statistic=None, critical_value=None)
+    slope, (low, high) = curve.slopes[0], curve.interval
+    measured = f"slope {slope.value:.2f}, 95% interval {low:.2f} to {high:.2f}"
+    return replace(
+        finding,
+        statistic=slope.value,
+        critical_value=order - _RESOLUTION - 1.645 * slope.error,
+        interval=curve.interval,
+        effect=slope.value - order,
+        ruled_out=f"{finding.ruled_out} ({measured})",
+    )
+
+
+def _too_slow(name: str, curve: ErrorCurve, order: float, z: float, claim: Convergence) -> Family:
+    told = ""
+    if curve.slopes and curve.interval:
+        told = "The {} shrinks with order {:.2f} (95% interval {:.2f} to {:.2f}), not {:g}".format(
+            name, curve.slopes[0].value, *curve.interval, order
+        )
+        if curve.interval[1] < _STEP / 2 and claim.exact:
+            size = abs(curve.mean[curve.used[-1]])
+            told += f": it stays near {size:.3g}, so the scheme has the wrong limit"
+    return worst(Evidence(special.ndtr(-z), max(z, 0)), lambda: told)
+
+
+def _wrong_limit(name: str, curve: ErrorCurve, order: float) -> Family:
+    """Extrapolate a signed error to h = 0, and forgive twice as much as that adds.
+
+    Where the error's steps do not yet shrink, nothing can be extrapolated; then the larger of
+    the last two is forgiven many times over.
+    """
+    if len(curve.mean) < 3:
         return worst(normal(0.0), lambda: "")
-    onward = np.zeros(len(bias.mean))
+    onward = np.zeros(len(curve.mean))
     onward[-2:] = np.array([-1, 1]) / (2 ** min(order, 1) - 1)
     row = onward + np.eye(len(onward))[-1]
-    limit, error = row @ bias.mean, np.sqrt(max(row @ bias.covariance @ row, 1e-300))
-    excess = max(abs(limit) - 2 * abs(onward @ bias.mean) - bias.floor, 0)
-    told = f"The scheme has the wrong limit: its mean error tends to {limit:.3g} ± {error:.2g}"
-    return worst(normal(excess / error), lambda: told)
+    limit, error = row @ curve.mean, np.sqrt(max(row @ curve.covariance @ row, 1e-300))
+    before, last = np.abs(np.diff(curve.mean[-3:]))
+    allowed = 2 * abs(onward @ curve.mean) if last < before / 1.3 else 20 * max(before, last)
+    told = f"The scheme has the wrong limit: the {name} tends to {limit:.3g} ± {error:.2g}"
+    return worst(normal(max(abs(limit) - allowed - curve.floor, 0) / error), lambda: told)
 
 
 @register_validator
@@ -164,8 +174,8 @@ class StrongOrder(_Order):
     name = "strong_order"
     ladder = kind = "strong"
 
-    def errors(self, levels: Levels) -> dict[str, Floats]:
-        return {"mean absolute error": np.linalg.norm(levels.values - levels.targets, axis=2)}
+    def curves(self, tally: Tally, order: float) -> dict[str, ErrorCurve]:
+        return {"mean absolute error": _curve(tally, tally["distance"])}
 
 
 @register_validator
@@ -175,11 +185,8 @@ class MeanSquareOrder(_Order):
     name = "mean_square_order"
     ladder, kind = "strong", "mean_square"
 
-    def errors(self, levels: Levels) -> dict[str, Floats]:
-        return {"root mean square error": ((levels.values - levels.targets) ** 2).sum(axis=2)}
-
-    def curves(self, tally: Tally) -> dict[str, ErrorCurve]:
-        return {name: curve.root() for name, curve in super().curves(tally).items()}
+    def curves(self, tally: Tally, order: float) -> dict[str, ErrorCurve]:
+        return {"root mean square error": _curve(tally, tally["square"]).root()}
 
 
 @register_validator
@@ -187,49 +194,25 @@ class WeakOrder(_Order):
     """The error in the mean of what the scheme returns, and in the mean of its square.
 
     Above order 1, the square need only converge: an extrapolated estimator promises no more.
-    Guarantee: as for `strong_order`; levels within 5 standard errors of zero are left out.
-    Blind to other functions of X(T): return f(X(T)) to test one.
+    Guarantee: as for `strong_order`; levels within 5 standard errors of zero are left out. The
+    differences of successive levels must be too slow as well, in case `exact` has a small error
+    of its own. Blind to other functions of X(T): return f(X(T)) to test one.
     """
 
     name = "weak_order"
     ladder = kind = "weak"
 
-    def errors(self, levels: Levels) -> dict[str, Floats]:
-        errors = {}
-        components = min(levels.values.shape[2], _MAX_COMPONENTS)
-        for power, moment in (1, "mean"), (2, "mean square"):
-            for i in range(components):
-                name = f"error in the {moment}" + (f" of component {i}" if components > 1 else "")
-                errors[name] = levels.values[:, :, i] ** power - levels.targets[:, :, i] ** power
-        return errors
+    def curves(self, tally: Tally, order: float) -> dict[str, ErrorCurve]:
+        return {
+            name: _curve(tally, sums)
+            for name, sums in tally["signed"].items()
+            if order <= 1 or "square" not in name
+        }
 
-    def required(self, name: str, order: float) -> float:
-        return _STEP if order > 1 and "square" in name else order
+    def shortfall(self, claim: Convergence, curve: ErrorCurve, order: float) -> float:
+        own = super().shortfall(claim, curve, order)
+        return min(own, curve.differences().shortfall(order - _RESOLUTION)) if claim.exact else own
 
     def exhibits(self, claim: Any, tally: Tally) -> Sequence[Exhibit]:
-        return (*super().exhibits(claim, tally), *_cheapest(claim, tally))
-
-
-def _cheapest(claim: Any, tally: Tally) -> tuple[Table, ...]:
-    """Minimise paths × steps, given that (C·h^p)² + V/paths is the target error squared."""
-    bias, p = _curve(tally, tally["bias"]), claim.weak
-    if len(bias.used) < 2:
-        return ()
-    levels = bias.used[-3:]
-    constant = np.exp(np.mean(np.log(np.abs(bias.mean[levels]) / bias.step_sizes[levels] ** p)))
-    constant /= 1 if claim.exact else 1 - 2.0**-p  # two step sizes differ by this share of it
-    paths, total, squares = tally["moments"]
-    variance = max(squares / paths - (total / paths) ** 2, 0)
-    size = 10 ** np.floor(np.log10(max(abs(total / paths), np.sqrt(variance), 1e-300)))
-    rows = []
-    for target in size * 10.0 ** -np.arange(2, 5):
-        h = (target / constant / np.sqrt(2 * p + 1)) ** (1 / p)
-        steps = int(np.ceil(claim.horizon / h))
-        needed = float(np.ceil(variance * (2 * p + 1) / (2 * p) / target**2))
-        rows.append((float(target), needed, claim.horizon / steps, needed * steps))
-    power = "h" if p == 1 else f"h^{p:g}"
-    columns = ("root mean square error", "paths", "step size", "paths × steps")
-    caption = (
-        f"For the mean, from the fitted bias {constant:.3g}·{power} and variance {variance:.3g}."
-    )
-    return (Table("Cheapest way to a target error", columns, tuple(rows), caption),)
+        bias = _curve(tally, next(iter(tally["signed"].values())))
+        return (*super().exhibits(claim, tally), *cheapest(claim, bias, tally["moments"]))

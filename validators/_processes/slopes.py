@@ -56,6 +56,14 @@ class ErrorCurve:
         covariance = self.covariance * scale * scale[:, None]
         return ErrorCurve(self.step_sizes, root, covariance, self.floor, self.paths)
 
+    def differences(self) -> "ErrorCurve":
+        """The curve of each level less the next, which does not depend on the true value."""
+        steps = -np.diff(np.eye(len(self.mean)), axis=0)
+        covariance = steps @ self.covariance @ steps.T
+        return ErrorCurve(
+            self.step_sizes[:-1], steps @ self.mean, covariance, self.floor, self.paths
+        )
+
     @cached_property
     def errors(self) -> Floats:
         return np.asarray(np.sqrt(np.maximum(np.diag(self.covariance), 0)))
@@ -99,6 +107,17 @@ class ErrorCurve:
             for row in (straight, bent)
         )
         return first, second
+
+    def shortfall(self, order: float) -> float:
+        """By how many standard errors both slopes are below `order`; -inf if there are none.
+
+        A bend that is beyond doubt means that the steps are still coarse, and is forgiven again.
+        """
+        if self.slopes is None:
+            return -np.inf
+        straight, bent = self.slopes
+        doubt = max(bent.value - straight.value - 2 * bent.error, 0)
+        return min((order - doubt - slope.value) / slope.error for slope in self.slopes)
 
     @property
     def interval(self) -> tuple[float, float] | None:

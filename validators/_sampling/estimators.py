@@ -46,6 +46,10 @@ def _shape(powers: Floats) -> tuple[float, float, float]:
     return second, third / second**1.5, fourth / second**2
 
 
+def _only_rounding(claim: Estimate, mean_square_error: float) -> bool:
+    return bool(np.sqrt(mean_square_error) <= 1e-9 * abs(claim.value))
+
+
 def _batches(x: Floats, size: int) -> Floats:
     return x[: len(x) // size * size].reshape(-1, size)
 
@@ -132,12 +136,12 @@ class IntervalCoverage(Validator):
         return {"counts": np.array(counts), "powers": sample._once(_power_sums)}
 
     def judge(self, claim: Any, tally: Tally) -> Finding:
-        _, skewness, kurtosis = _shape(tally["powers"])
+        second, skewness, kurtosis = _shape(tally["powers"])
         sizes = np.array(_INTERVAL_SIZES)
         # The second term is for an estimator with few values, whose coverage moves in steps.
         errors = (skewness**2 + kurtosis / 4) / sizes + 0.15 * (1 + abs(skewness)) / np.sqrt(sizes)
         usable = np.flatnonzero((errors < 0.025) & (tally["counts"][:, 1] >= 20))
-        if not usable.size:
+        if _only_rounding(claim, second) or not usable.size:
             return Finding.skipped("The values are too few, too skewed or too alike for intervals")
         size, allowed, (held, batches) = (
             row[usable[0]] for row in (sizes, errors, tally["counts"])
@@ -177,11 +181,10 @@ class ErrorRate(Validator):
     def judge(self, claim: Any, tally: Tally) -> Finding:
         count, squares = tally["sums"].T
         second, _, kurtosis = _shape(tally["powers"])
-        rounding = np.sqrt(second) <= 1e-9 * abs(claim.value)
         used = np.flatnonzero(
             (count >= 30) & (_BATCHES > 1) & (kurtosis < count / 10 * _BATCHES**0.5)
         )
-        if rounding or not used.size:
+        if _only_rounding(claim, second) or not used.size:
             return Finding.skipped("The values are too few, too heavy-tailed or too alike")
         sizes, count = _BATCHES[used], count[used]
         ratio = squares[used] / count * sizes / second

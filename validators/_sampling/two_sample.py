@@ -105,7 +105,10 @@ class TwoSampleKs(_TwoSample):
 
 @register_validator
 class TwoSampleChiSquare(_TwoSample):
-    """Both samples' counts in about 140 cells of each feature. Guarantee: asymptotic."""
+    """Both samples' counts in about 140 cells of each feature: too unlike, or too alike.
+
+    Guarantee: asymptotic; sparse cells are left out.
+    """
 
     name = "two_sample_chi_square"
     telling = 0.7
@@ -123,7 +126,17 @@ class TwoSampleChiSquare(_TwoSample):
             ),
         )
         bound = (np.abs(found.excess) + SURE * np.sqrt(found.both)).max() / found.n
-        return conclude([family], f"No cell's probability is {bound:.2g} off the reference's")
+        ratio = (terms + full / np.maximum(found.both, 1)).sum(axis=1) / np.maximum(df, 1)
+        too_good = worst(
+            Evidence(np.where(df >= 30, special.chdtr(df, ratio * df), 1), 0),
+            lambda i: (
+                f"The draws are too regular to be independent: the counts of {found.names[i]} "
+                f"scatter only {ratio[i]:.2g} times as much about the reference's as they should"
+            ),
+        )
+        return conclude(
+            [family, too_good], f"No cell's probability is {bound:.2g} off the reference's"
+        )
 
 
 @register_validator

@@ -59,6 +59,12 @@ def discrete(rng: Rng, n: int, law: Any) -> Array:
     return np.asarray(law.rvs(n, random_state=rng))
 
 
+@atoms(lambda: Distribution(stats.binom(2**56, 0.5)))
+def binomial_beyond_doubles(rng: Rng, n: int) -> Array:
+    """At this size the normal approximation is right to 1e-17."""
+    return 2**55 + np.rint(2.0**27 * rng.normal(size=n)).astype(np.int64)
+
+
 @plain(lambda: Distribution(stats.Normal(mu=3, sigma=2)))
 def new_scipy_api(rng: Rng, n: int) -> Floats:
     return rng.normal(3, 2, n)

@@ -84,6 +84,17 @@ def bridge(rng: Rng, n: int) -> Floats:
     return np.asarray(free + (2 - free[:, -1:]) * GRID)
 
 
+@singular(
+    lambda: Transitions(
+        GRID[::10],
+        lambda s, t, x: stats.norm(x * (1 - t) / (1 - s), np.sqrt((t - s) * (1 - t) / (1 - s))),
+    )
+)
+def bridge_by_transitions(rng: Rng, n: int) -> Floats:
+    free = models.brownian(rng, n, GRID[::10])
+    return np.asarray(free - free[:, -1:] * GRID[::10])
+
+
 def _smooth(s: Floats, t: Floats) -> Floats:
     return np.exp(-((s - t) ** 2) / 0.08)
 

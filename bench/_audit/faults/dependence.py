@@ -34,7 +34,7 @@ def lag_one(rng: Rng, n: int, r: float) -> Floats:
     return _lagged(rng, n, r)
 
 
-@dependent(lambda: Distribution(stats.expon()), lag=[7, 64])
+@dependent(lambda: Distribution(stats.expon()), lag=[7, 607])
 def longer_lag(rng: Rng, n: int, lag: int) -> Floats:
     return np.asarray(-special.log_ndtr(_lagged(rng, n, 0.012, lag)))
 
@@ -60,6 +60,12 @@ def randu(rng: Rng, n: int) -> Floats:
 def next_value_doubled(rng: Rng, n: int) -> Floats:
     u = rng.random(n + 1)
     return np.where(rng.random(n) < 0.01, (4 * u[:-1] + u[1:] / 50) % 1, u[1:])
+
+
+@dependent(models.uniform)
+def lagged_fibonacci_sums(rng: Rng, n: int) -> Floats:
+    u = rng.random(n)
+    return np.where(np.arange(n) % 10 == 9, (np.roll(u, 2) + np.roll(u, 5)) % 1, u)
 
 
 @dependent(lambda: MultivariateNormal(np.zeros(3), models.SIGMA))
@@ -114,6 +120,11 @@ def dealt_from_a_deck(rng: Rng, n: int) -> Array:
     return rng.permutation(n) % 6
 
 
+@regular(lambda: Distribution(stats.randint(0, 10**8)))
+def without_replacement(rng: Rng, n: int) -> Array:
+    return rng.choice(10**8, n, replace=False)
+
+
 @regular(lambda: BrownianMotion(models.GRID))
 def antithetic_paths(rng: Rng, n: int) -> Floats:
     half = models.brownian(rng, (n + 1) // 2)
@@ -128,6 +139,11 @@ def rng_ignored(rng: Rng, n: int) -> Floats:
 @seeding(models.normal)
 def fixed_seed(rng: Rng, n: int) -> Floats:
     return np.random.default_rng(42).normal(size=n)
+
+
+@seeding(models.normal)
+def last_value_never_filled(rng: Rng, n: int) -> Floats:
+    return np.append(rng.normal(size=n - 1), 0)
 
 
 @seeding(lambda: Distribution(stats.poisson(3)))

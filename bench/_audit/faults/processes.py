@@ -145,6 +145,14 @@ def embedded_matrix_off(rng: Rng, n: int) -> list[tuple[Floats, Integers]]:
     return models.jumps(rng, n, RATES + np.array([[0, 0.05, -0.05], [0] * 3, [0] * 3]), 10)
 
 
+_LEAKY = np.array([[-2.1, 2, 0.1], [2, -2, 0], [0, 0, 0]])
+
+
+@path_law(lambda: JumpProcess(_LEAKY, 10))
+def absorbed_too_soon(rng: Rng, n: int) -> list[tuple[Floats, Integers]]:
+    return models.jumps(rng, n, _LEAKY + np.array([[-0.01, 0, 0.01], [0] * 3, [0] * 3]), 10)
+
+
 @path_law(lambda: Martingale(GRID[::10], 1))
 def ito_correction_forgotten(rng: Rng, n: int) -> Floats:
     return np.exp(0.1 * models.brownian(rng, n, GRID[::10]))

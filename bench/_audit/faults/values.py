@@ -101,6 +101,11 @@ def poisson_leaning_even(rng: Rng, n: int, share: float) -> Array:
     return np.where(rng.random(n) < share, k & ~1, k)
 
 
+@low_digits(lambda: Distribution(stats.randint(0, 2**50)))
+def one_bit_stuck(rng: Rng, n: int) -> Array:
+    return rng.integers(2**50, size=n) & ~(1 << 12)
+
+
 @imprecise(lambda: Distribution(stats.poisson(1e16)))
 def numpy_huge_poisson(rng: Rng, n: int) -> Array:
     return rng.poisson(1e16, n)
