@@ -1,7 +1,6 @@
 """How reading a data file scales, beside numpy's and pandas' readers on the same file.
 
-Run it alone with `python benchmarks/reading.py`. Each reader runs in a fresh process, so that its
-peak memory is its own.
+Each reader runs in a fresh process, so that its peak memory is its own.
 """
 
 import multiprocessing
@@ -9,13 +8,13 @@ import resource
 import sys
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from commands import Cost, Row
 
 from variatebench._inputs.reading import read_file
 from variatebench._inputs.rounding import infer_rounding
@@ -29,9 +28,17 @@ FORMS = {
 }
 
 
-class Cost(NamedTuple):
-    seconds: float
-    megabytes: float  # the peak of the whole process, imports included
+def reading() -> Iterator[Row]:
+    for form in FORMS:
+        small, large = (measure_reading(rows, form) for rows in (10**6, 10**7))
+        first, ours = small["variatebench"], large.pop("variatebench")
+        yield (
+            f"reading 1e6 and 1e7 rows: {form}",
+            "at 1e7: " + ", ".join(f"{name} {cost.seconds:.1f} s" for name, cost in large.items()),
+            "time linear in rows",
+            f"{first.seconds:.2f} s and {ours.seconds:.1f} s, {ours.megabytes:.0f} MB",
+            ours.seconds <= 12 * first.seconds,
+        )
 
 
 def measure_reading(rows: int, form: str = "four decimals") -> dict[str, Cost]:
@@ -79,13 +86,3 @@ def _timed(read: Callable[[str, str], None], path: str, form: str) -> Cost:
     seconds = time.process_time() - started
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     return Cost(seconds, peak / (1e6 if sys.platform == "darwin" else 1e3))
-
-
-if __name__ == "__main__":
-    for form in FORMS:
-        for rows in (10**6, 10**7):
-            costs = measure_reading(rows, form).items()
-            cells = (
-                f"{name} {cost.seconds:.2f} s, {cost.megabytes:.0f} MB" for name, cost in costs
-            )
-            print(f"{form}, {rows:,} rows: {'; '.join(cells)}", flush=True)

@@ -33,7 +33,7 @@ def brownian(rng: Rng, n: int, times: Floats = GRID) -> Floats:
     return walk(rng.normal(size=(n, len(times) - 1)) * np.sqrt(np.diff(times)))
 
 
-def markov(n: int, steps: int, start: float, step: Callable[[Floats], Floats]) -> Floats:
+def markov(n: int, steps: int, start: float, step: Callable[[Floats], Array]) -> Floats:
     paths = [np.full(n, float(start))]
     for _ in range(steps):
         paths.append(step(paths[-1]))

@@ -43,10 +43,10 @@ class Law:
     def cdf(self, x: Floats) -> Floats:
         low, high = self._range
         asked = np.clip(np.floor(x) if self.integer else x, low, high)
-        result: Floats = np.clip(self._cdf(asked), 0, 1)
+        result = np.clip(self._cdf(asked), 0, 1)
         result[x < low] = 0
         result[x >= high] = 1
-        return result
+        return np.asarray(result)
 
     def quantile(self, u: Floats) -> Floats:
         """The smallest double x with F(x) >= u, by bisection over the doubles in their order."""

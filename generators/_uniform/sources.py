@@ -40,6 +40,7 @@ def lcg48(rng: RandomSource, n: int, seed: int | None = None) -> Floats:
         "birthday_spacings": _LATTICE.format(31),
         "collisions": _NO_REPEATS.format(31),
         "chi_square": "long streams overlap in a period of 2^31, so that values count twice",
+        "serial_correlation": "16807^1311 is -116 modulo m, so values 1,311 apart lie on 116 lines",
         "pairs": "pairs lie on 16,807 lines, which cannot fill the cells of a fine grid evenly",
     },
 )

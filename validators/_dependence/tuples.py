@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 import numpy as np
 from scipy import fft
 
-from variatebench.generators._types import Integers
+from variatebench.generators._types import Array, Integers
 from variatebench.validators._base import Finding, Tally, Validator, register_validator
 from variatebench.validators._cells import MIN_EXPECTED, Independence, coarsen, detectable
 from variatebench.validators._dependence.serial import allowed_correlation
@@ -126,7 +126,7 @@ class Windows(Validator):
             return None
         quartiles = (sample._cells[: 1 << 18] >> (sample._bins.bit_length() - 3)).astype(np.uint16)
         count = max(len(quartiles) - _WINDOW + 1, 0)
-        cells = np.zeros(count, np.uint16)
+        cells: Array = np.zeros(count, np.uint16)
         for position in range(_WINDOW):
             cells = cells << 2 | quartiles[position : position + count]
         counts = np.bincount(cells, minlength=4**_WINDOW)

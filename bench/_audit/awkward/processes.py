@@ -40,7 +40,7 @@ _MATRICES = {
 
 @plain(lambda: BrownianMotion(_RAGGED, drift=-2, volatility=0.3, start=100))
 def ragged_grid(rng: Rng, n: int) -> Floats:
-    return 100 - 2 * _RAGGED + 0.3 * models.brownian(rng, n, _RAGGED)
+    return np.asarray(100 - 2 * _RAGGED + 0.3 * models.brownian(rng, n, _RAGGED))
 
 
 @plain(lambda: BrownianMotion(np.linspace(0, 1, 5001)))
@@ -107,7 +107,7 @@ def smooth_kernel_with_jitter(rng: Rng, n: int) -> Floats:
 
 @singular(lambda: CorrelatedBrownian(GRID, [[1, -2], [-2, 4]]))
 def perfectly_correlated_paths(rng: Rng, n: int) -> Floats:
-    return models.brownian(rng, n)[:, :, None] * np.array([1, -2])
+    return np.asarray(models.brownian(rng, n)[:, :, None] * np.array([1, -2]))
 
 
 @singular(lambda: SameAs(lambda rng, n: stats.uniform_direction(2).rvs(n, rng)))

@@ -47,7 +47,7 @@ def binary_search_returns_last_probe(rng: Rng, n: int) -> Array:
     for _ in range(2):
         probe = (left + right) // 2
         left, right = np.where(edges[probe] < u, (probe, right), (left, probe))
-    return probe - 1
+    return np.asarray(probe - 1)
 
 
 @printed(lambda: BrownianMotion(np.linspace(0, 1, 17)))

@@ -67,7 +67,7 @@ def normal_from_coarse_uniforms(rng: Rng, n: int, bits: int) -> Floats:
 
 @coarse(lambda: Distribution(stats.expon(scale=3)))
 def single_precision_as_double(rng: Rng, n: int) -> Floats:
-    return 3 * rng.standard_exponential(n, dtype=np.float32).astype(float)
+    return np.asarray(3 * rng.standard_exponential(n, dtype=np.float32).astype(float))
 
 
 @coarse(lambda: Distribution(stats.randint(0, 10**15)))

@@ -1,0 +1,91 @@
+"""Whole commands, timed from start to exit."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+HERE = Path(__file__).resolve().parent
+BENCH = str(Path(sys.executable).with_name("variatebench"))
+Row = tuple[str, str, str, str, bool]  # work, beside, target, measured, met
+
+
+class Cost(NamedTuple):
+    seconds: float
+    megabytes: float  # the peak of the largest process
+
+
+def cost(*command: object) -> Cost:
+    with tempfile.TemporaryDirectory() as folder:
+        quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+        # A small launcher, since a child's peak memory starts from that of its parent.
+        launcher = [
+            sys.executable,
+            "-c",
+            "import subprocess, sys; sys.exit(subprocess.call(sys.argv[1:]))",
+        ]
+        started = time.perf_counter()
+        process = subprocess.Popen([*launcher, *map(str, command)], cwd=folder, **quiet)
+        _, status, usage = os.wait4(process.pid, 0)
+        seconds = time.perf_counter() - started
+    if status:
+        raise RuntimeError(f"{command} ended with {os.waitstatus_to_exitcode(status)}")
+    return Cost(seconds, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3))
+
+
+def four_laws(*arguments: object) -> Cost:
+    return cost(BENCH, "run", "--plugin", HERE / "four_laws.py", "--no-html", *arguments)
+
+
+def against_scipy() -> Iterator[Row]:
+    ours = four_laws("-n", 10**6, "--seed-list", ",".join(map(str, range(16))), "--jobs", 1).seconds
+    theirs = cost(sys.executable, HERE / "scipy_script.py", 16, 10**6).seconds
+    yield (
+        "four laws, 16 seeds × 1e6, `--jobs 1`",
+        "a scipy script",
+        "5 times faster; aim for 10",
+        f"{theirs / ours:.1f} times ({ours:.1f} s against {theirs:.1f} s)",
+        theirs / ours >= 5,
+    )
+
+
+def two_jobs() -> Iterator[Row]:
+    one, two = (four_laws("-n", 10**6, "--seeds", 64, "--jobs", jobs).seconds for jobs in (1, 2))
+    measured = f"{one / two:.2f} times ({two:.1f} s against {one:.1f} s)"
+    yield (
+        "the same on 64 seeds, `--jobs 2`",
+        "`--jobs 1`",
+        "1.7 times faster",
+        measured,
+        one / two >= 1.7,
+    )
+
+
+def scale() -> Iterator[Row]:
+    def normal(n: int, seeds: int) -> Cost:
+        return four_laws("numpy_normal", "-n", n, "--seeds", seeds, "--jobs", 1)
+
+    small = normal(10**7, 1)
+    for work, times, seeds in ("one seed of 1e8 draws", 10, 1), ("1e9 draws on 10 seeds", 100, 10):
+        large = normal(10**8, seeds)
+        yield (
+            work,
+            f"1e7 draws: {small.megabytes:.0f} MB, {small.seconds:.1f} s",
+            f"under 500 MB; at most {times} times the time",
+            f"{large.megabytes:.0f} MB, {large.seconds:.1f} s",
+            large.megabytes < 500 and large.seconds <= times * small.seconds,
+        )
+
+
+def catalogue() -> Iterator[Row]:
+    seconds = cost(BENCH, "run").seconds
+    yield "the whole catalogue, with its report", "", "90 s", f"{seconds:.0f} s", seconds <= 90
+
+
+def start_up() -> Iterator[Row]:
+    seconds = min(cost(BENCH, "--help").seconds for _ in range(5))
+    yield "`variatebench --help`", "", "0.3 s", f"{seconds:.2f} s", seconds <= 0.3
