@@ -54,12 +54,11 @@ class KolmogorovSmirnov(FitValidator):
         edges, counts = law_cells(claim, tally)
         differences = np.cumsum(counts) / n - edges[1:]
         at = int(np.argmax(np.abs(differences)))
-        difference, level, bound = differences[at], edges[at + 1], ""
+        difference, level, bound = differences[at], edges[at + 1], 0.0
         if len(tally.get("exact", ())) == 1:
             difference, level = tally["exact"][0]
         elif "exact" in tally:
-            most = np.abs(differences).max() + min(edges[1], counts.max() / n)
-            bound = f"; binned, so the exact D is up to {most - abs(difference):.2g} larger"
+            bound = min(edges[1], counts.max() / n)
         d, place = abs(float(difference)), claim.locate(level)
         p = ks_p_value(max(d - slack, 0), n)
         margin = ks_critical(1e-3, n)
@@ -68,8 +67,9 @@ class KolmogorovSmirnov(FitValidator):
             p,
             f"Too {'much' if difference > 0 else 'little'} mass below {place}: the CDF is off by "
             f"{d:.2g} (limit {margin + slack:.2g})",
-            f"CDF error below {d + margin:.2g}",
-            note=f"at {place}{bound}",
+            f"CDF error below {d + bound + margin:.2g}",
+            note=f"at {place}"
+            + f"; binned, so the exact D is up to {bound:.2g} larger" * bool(bound),
             critical_value=ks_critical(0.05, n) + slack,
             strength=max(z_of(p), 2 * np.sqrt(n) * (d - slack) - 2),
             effect=d,

@@ -22,9 +22,12 @@ def sums(terms: Floats) -> Tally:
 
 
 class ZeroMeans:
-    """Student's test, forgiving `allowed` and what an unseen tail may hold."""
+    """Student's test, forgiving `allowed` and what an unseen tail may hold.
 
-    def __init__(self, tally: Tally, allowed: Floats | float = 0.0) -> None:
+    With `powers`, the later quantities are powers of the first, and so share its tail.
+    """
+
+    def __init__(self, tally: Tally, allowed: Floats | float = 0.0, powers: bool = False) -> None:
         self.n = n = tally["n"]
         self.mean = tally["sum"] / n
         self.variance = np.maximum(tally["squares"] / n - self.mean**2, 0) * n / max(n - 1, 1)
@@ -33,7 +36,12 @@ class ZeroMeans:
         self.low, self.high = ranges[:, 0].min(axis=0), ranges[:, 1].max(axis=0)
         reach = np.where(self.mean < 0, self.high - self.mean, self.mean - self.low)
         unseen = _UNSEEN * reach / n
-        excess = np.maximum(np.abs(self.mean) - unseen - allowed, 0)
+        # Where one value on one side holds much of the variance, the tail may hold anything.
+        lopsided = reach > 15 * (self.high - self.low - reach)
+        self.unbounded = lopsided & (reach**2 > 0.04 * n * self.variance)
+        if powers and self.unbounded[0]:
+            self.unbounded[:] = True
+        excess = np.maximum(np.abs(self.mean) - unseen - allowed, 0) * ~self.unbounded
         self.evidence = normal(np.nan_to_num(excess / np.maximum(self.error, 1e-300)))
         self.bound = np.abs(self.mean) + SURE * self.error + unseen
         # Signed scores, where the tail is light enough for them to be N(0, 1).

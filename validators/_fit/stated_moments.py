@@ -38,7 +38,7 @@ class StatedMoments:
         # The claimed numbers are doubles too, and often come from a quadrature.
         allowed += 1e-9 * np.array([abs(stated[0] or 0) / 1e3, deviation**2, 1, 1])
         self.allowed = allowed[: len(tally["sum"])]
-        self.means = ZeroMeans(tally, self.allowed)
+        self.means = ZeroMeans(tally, self.allowed, powers=True)
         self.claimed = np.array([value or 0 for value in stated[: len(tally["sum"])]])
         self.observed = self.claimed + self.means.mean
 
@@ -64,9 +64,10 @@ class StatedMoments:
             chance = variance / max(self.observed[1] - self.allowed[1], variance)
             families.append(worst(Evidence(chance, 0), lambda: describe(1)))
         bounds = (f"{NAMES[k]} within {means.bound[k]:.2g} of {self.claimed[k]:.6g}" for k in used)
+        wild = " and ".join(NAMES[k] for k in used if means.unbounded[k])
         return conclude(
             families,
-            ", ".join(bounds).capitalize(),
+            ", ".join(bounds).capitalize() + f"; an unseen tail may add to the {wild}" * bool(wild),
             effect=float(means.mean[used[0]]),
             signals={NAMES[k]: float(means.scores[k]) for k in used if means.light[k]},
         )

@@ -46,8 +46,10 @@ def _shape(powers: Floats) -> tuple[float, float, float]:
     return second, third / second**1.5, fourth / second**2
 
 
-def _only_rounding(claim: Estimate, mean_square_error: float) -> bool:
-    return bool(np.sqrt(mean_square_error) <= 1e-9 * abs(claim.value))
+def _constant(claim: Estimate, powers: Floats) -> bool:
+    """Whether the values differ by rounding alone, as when a rare event has not yet occurred."""
+    _, bias, second = powers[:3] / powers[0]
+    return bool(second - bias**2 <= 1e-9 * second + (1e-9 * claim.value) ** 2)
 
 
 def _batches(x: Floats, size: int) -> Floats:
@@ -85,7 +87,8 @@ class Bias(Validator):
             critical_value=claim.value + np.copysign(reach, estimate - claim.value),
             interval=(estimate - 1.96 * error, estimate + 1.96 * error),
             problem=f"The estimator is biased. {finding.problem}",
-            ruled_out=f"Bias below {moments.means.bound[0]:.2g}",
+            ruled_out=f"Bias below {moments.means.bound[0]:.2g}"
+            + ", but for what an unseen tail may add" * bool(moments.means.unbounded[0]),
             metrics=metrics,
         )
 
@@ -136,12 +139,12 @@ class IntervalCoverage(Validator):
         return {"counts": np.array(counts), "powers": sample._once(_power_sums)}
 
     def judge(self, claim: Any, tally: Tally) -> Finding:
-        second, skewness, kurtosis = _shape(tally["powers"])
+        _, skewness, kurtosis = _shape(tally["powers"])
         sizes = np.array(_INTERVAL_SIZES)
         # The second term is for an estimator with few values, whose coverage moves in steps.
         errors = (skewness**2 + kurtosis / 4) / sizes + 0.15 * (1 + abs(skewness)) / np.sqrt(sizes)
         usable = np.flatnonzero((errors < 0.025) & (tally["counts"][:, 1] >= 20))
-        if _only_rounding(claim, second) or not usable.size:
+        if _constant(claim, tally["powers"]) or not usable.size:
             return Finding.skipped("The values are too few, too skewed or too alike for intervals")
         size, allowed, (held, batches) = (
             row[usable[0]] for row in (sizes, errors, tally["counts"])
@@ -184,7 +187,7 @@ class ErrorRate(Validator):
         used = np.flatnonzero(
             (count >= 30) & (_BATCHES > 1) & (kurtosis < count / 10 * _BATCHES**0.5)
         )
-        if _only_rounding(claim, second) or not used.size:
+        if _constant(claim, tally["powers"]) or not used.size:
             return Finding.skipped("The values are too few, too heavy-tailed or too alike")
         sizes, count = _BATCHES[used], count[used]
         ratio = squares[used] / count * sizes / second

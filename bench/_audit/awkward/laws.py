@@ -108,9 +108,9 @@ def mean_without_variance(rng: Rng, n: int) -> Floats:
     return 1 + rng.pareto(1.5, n)
 
 
-@wild(lambda: Moments(np.exp(2), np.exp(4) * np.expm1(4)))
-def moments_of_a_wide_lognormal(rng: Rng, n: int) -> Floats:
-    return rng.lognormal(0, 2, n)
+@wild(lambda sigma: Moments(*stats.lognorm(sigma).stats()), sigma=[2, 5])
+def moments_of_a_wide_lognormal(rng: Rng, n: int, sigma: float) -> Floats:
+    return rng.lognormal(0, sigma, n)
 
 
 @wild(lambda: Estimate(1e-4, variance=1e-4 * (1 - 1e-4)))
