@@ -1,7 +1,9 @@
 """Inside a worker process: finding cases, and leaving a trace if one crashes or hangs."""
 
+import ctypes
 import faulthandler
 import os
+import platform
 import signal
 import sys
 import threading
@@ -46,6 +48,15 @@ def start(
         _failure = Mishap.of(error)
     _claims.cache_clear()
     threadpool_limits(1)
+    _keep_freed_memory()
+
+
+def _keep_freed_memory() -> None:
+    """By default glibc returns each call's arrays to the system, and faults them in again."""
+    if platform.libc_ver()[0] == "glibc":
+        trim_threshold, mmap_threshold = -1, -3
+        ctypes.CDLL(None).mallopt(trim_threshold, 1 << 28)
+        ctypes.CDLL(None).mallopt(mmap_threshold, 1 << 25)
 
 
 def _die_with(parent: int) -> None:
