@@ -2,10 +2,13 @@
 
 import math
 
-CONFIRMATION_SEEDS = 4  # times as many as the first stage's, in each round
-
 _SUSPICIOUS = 0.01
 _TRUSTED = 0.001  # no stage leans on a p-value smaller than this
+
+
+def fresh_seeds(first: int) -> int:
+    """The seeds of one confirmation: four times the first stage's, and twice for a long run."""
+    return min(4 * first, max(20, 2 * first))
 
 
 def thresholds(share: float) -> tuple[float, ...]:

@@ -7,7 +7,7 @@ from itertools import islice
 
 import numpy as np
 
-from variatebench._budget import CONFIRMATION_SEEDS, thresholds
+from variatebench._budget import fresh_seeds, thresholds
 from variatebench._measure import CheckId, Outcome, Task, checks_for, judge, number
 from variatebench._mishap import Mishap
 from variatebench._seeds import seeds_of
@@ -139,9 +139,7 @@ class Trial:
         else:
             self._judge_confirmation()
         if suspicious := tuple(key for key, check in self._checks.items() if check.open):
-            return self._next_stage(
-                suspicious, CONFIRMATION_SEEDS * self._settings.seeds, first=False
-            )
+            return self._next_stage(suspicious, fresh_seeds(self._settings.seeds), first=False)
         self._close()
         return []
 

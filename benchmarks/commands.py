@@ -1,6 +1,7 @@
 """Whole commands, timed from start to exit."""
 
 import os
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -42,14 +43,17 @@ def four_laws(*arguments: object) -> Cost:
 
 
 def against_scipy() -> Iterator[Row]:
-    ours = four_laws("-n", 10**6, "--seed-list", ",".join(map(str, range(16))), "--jobs", 1).seconds
+    """Over several root seeds, since about every second run has a suspicion to clear."""
+    sizes = "-n", 10**6, "--seeds", 16, "--jobs", 1
+    ours = [four_laws(*sizes, "--seed", root).seconds for root in range(8)]
     theirs = cost(sys.executable, HERE / "scipy_script.py", 16, 10**6).seconds
+    ratio = theirs / statistics.mean(ours)
     yield (
         "four laws, 16 seeds × 1e6, `--jobs 1`",
-        "a scipy script",
+        f"a scipy script: {theirs:.0f} s",
         "5 times faster; aim for 10",
-        f"{theirs / ours:.1f} times ({ours:.1f} s against {theirs:.1f} s)",
-        theirs / ours >= 5,
+        f"{ratio:.1f} times on average; {min(ours):.1f} to {max(ours):.1f} s on 8 root seeds",
+        ratio >= 5,
     )
 
 
