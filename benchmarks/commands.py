@@ -58,7 +58,9 @@ def against_scipy() -> Iterator[Row]:
 
 
 def two_jobs() -> Iterator[Row]:
-    one, two = (four_laws("-n", 10**6, "--seeds", 64, "--jobs", jobs).seconds for jobs in (1, 2))
+    """Each twice, in turns, taking the better time."""
+    times = [four_laws("-n", 10**6, "--seeds", 64, "--jobs", jobs).seconds for jobs in (1, 2, 1, 2)]
+    one, two = min(times[::2]), min(times[1::2])
     measured = f"{one / two:.2f} times ({two:.1f} s against {one:.1f} s)"
     yield (
         "the same on 64 seeds, `--jobs 2`",
