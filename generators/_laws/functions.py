@@ -18,10 +18,12 @@ def on_arrays(function: Function) -> Callable[..., Floats]:
             return np.nan
 
     def call(*arguments: Any) -> Floats:
+        shape = np.shape(arguments[0])
+        if shape == (1,):  # older numpy would pass it off as a number, with a warning
+            return call(*(np.repeat(argument, 2) for argument in arguments))[:1]
         with np.errstate(all="ignore"):
             try:
                 result = np.asarray(function(*arguments), dtype=float)
-                shape = np.shape(arguments[0])
                 return result if result.shape == shape else np.broadcast_to(result, shape).copy()
             except (TypeError, ValueError):
                 return np.asarray(np.vectorize(one_by_one, otypes=[float])(*arguments))

@@ -116,7 +116,8 @@ def test_each_mishap_is_an_error_of_its_own_case(cli, jobs):
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
 def test_a_stopped_run_keeps_what_is_finished_and_resumes(cli, stop):
     (cli.folder / "samplers.py").write_text(HEAD + STALLING)
-    run = (*RUN, "--suite", "nightly", "--jobs", 1, "--no-html", "--alpha", 1e-9)
+    # The root seed is fresh, so only a validator that leaves nothing to chance is run.
+    run = (*RUN, "--suite", "nightly", "--jobs", 1, "--no-html", "--validator", "support")
     with subprocess.Popen(
         cli.command(*run),
         cwd=cli.folder,

@@ -12,6 +12,7 @@ from scipy import stats
 import variatebench as vb
 from variatebench.generators._laws.interpolation import FastCdf
 from variatebench.generators._laws.law import Law
+from variatebench.generators._laws.scipy_laws import _wide_binomial
 
 
 class Formula:
@@ -57,10 +58,16 @@ def test_the_far_tail_of_a_huge_poisson_is_repaired():
     assert tail == pytest.approx(stats.norm.sf((k + 0.5 - 1e12) / 1e6), rel=1e-4)
 
 
-@pytest.mark.parametrize("law", [stats.poisson(2e5), stats.binom(10**11, 0.3), stats.zipf(3)])
+@pytest.mark.parametrize("law", [stats.poisson(2e5), stats.zipf(3)])
 def test_a_repaired_cdf_is_scipys_where_that_is_sound(law):
-    k = np.floor(law.mean() + min(law.std(), 1e6) * np.linspace(-3, 3, 13))
+    k = np.floor(law.mean() + law.std() * np.linspace(-3, 3, 13))
     assert Law(law).cdf(k) == pytest.approx(law.cdf(k), abs=1e-7)
+
+
+def test_the_binomial_expansion_is_right_to_one_over_the_variance():
+    law = stats.binom(10**6, 0.1)  # at the sizes where it is used, scipy's is the noisier one
+    k = 10**5 + 100.0 * np.arange(-12, 13)
+    assert _wide_binomial(k, 10**6, 0.1) == pytest.approx(law.cdf(k), abs=0.1 / law.var())
 
 
 @pytest.mark.parametrize(

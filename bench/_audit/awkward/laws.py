@@ -7,7 +7,7 @@ import numpy as np
 from scipy import special, stats
 
 from variatebench._audit import models
-from variatebench._audit.specimens import AWKWARD, Rng
+from variatebench._audit.specimens import AWKWARD, FAULTS, Rng
 from variatebench.generators._claims import (
     AcceptanceRate,
     Density,
@@ -38,7 +38,12 @@ def smooth(rng: Rng, n: int, law: Any) -> Array:
 
 
 wild(_law, law=[stats.cauchy(), stats.pareto(0.5), stats.pareto(2.5), stats.lognorm(5)])(smooth)
-rounded(_law, law=[stats.beta(0.002, 0.002), stats.gamma(0.001), stats.norm(1e12, 1)])(smooth)
+rounded(_law, law=[stats.gamma(0.001), stats.norm(1e12, 1)])(smooth)
+
+# Before 2.1, numpy's method underflows too soon: 18% of these draws are 0, where 11% should be.
+_SOUND = np.lib.NumpyVersion(np.__version__) >= "2.1.0"
+_tiny_beta = rounded if _SOUND else FAULTS.kind("precision lost at extreme parameters")
+_tiny_beta(_law, law=[stats.beta(0.002, 0.002)])(smooth)
 
 
 @atoms(
