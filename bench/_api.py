@@ -1,9 +1,12 @@
 """Checking a generator from Python."""
 
+import inspect
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
 from typing import Any
+
+import numpy as np
 
 from variatebench import _host, generators
 from variatebench._runner import run_cases
@@ -79,8 +82,25 @@ def _registered(generator: Function, params: Any, known_weakness: Any) -> list[C
         raise UsageError(f"{name_of(generator)} is not registered, so it needs a claim")
     if params is not None:
         sets, first = [params] if isinstance(params, Mapping) else params, cases[0]
+        if first.family:
+            _refuse_unclaimed({key: v for keywords in sets for key, v in keywords.items()}, cases)
         cases = cases_of(generator, first.claims, sets, first.known_weakness, first.generator)
     return [replace(case, known_weakness=known_weakness or case.known_weakness) for case in cases]
+
+
+def _refuse_unclaimed(params: Mapping[str, Any], cases: Sequence[Case]) -> None:
+    """A built-in claim says nothing about a parameter that it does not read."""
+    claims = cases[0].claims
+    read = inspect.signature(claims).parameters.values() if callable(claims) else ()
+    if any(parameter.kind is parameter.VAR_KEYWORD for parameter in read):
+        return
+    for key in sorted(params.keys() - {parameter.name for parameter in read}):
+        tried = [case.params[key] for case in cases if key in case.params]
+        if not any(np.array_equal(params[key], value) for value in tried):
+            raise UsageError(
+                f"the built-in claims of {cases[0].generator} do not cover this {key}; "
+                "give a claim of your own"
+            )
 
 
 def assert_valid(generator: Function, claims: Claims | None = None, **options: Any) -> Run:

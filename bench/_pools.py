@@ -17,6 +17,7 @@ from typing import Any, Protocol
 
 from threadpoolctl import ThreadpoolController
 
+from variatebench import _worker
 from variatebench._measure import Outcome, Task, measure
 from variatebench._mishap import Mishap
 from variatebench._settings import Settings
@@ -90,10 +91,8 @@ class Workers:
     ) -> None:
         from pebble import ProcessPool
 
-        from variatebench import _worker
-
         self.capacity = 3 * jobs
-        self._deadline, self._work = settings.deadline, _worker.work
+        self._deadline = settings.deadline
         self._folder = tempfile.TemporaryDirectory(prefix="variatebench-")
         self._traces: dict[futures.Future[Any], Path] = {}
         self._serial = count()
@@ -110,7 +109,7 @@ class Workers:
 
     def submit(self, task: Task) -> "futures.Future[Any]":
         trace = Path(self._folder.name, str(next(self._serial)))
-        future = self._pool.schedule(self._work, [task, str(trace)], timeout=self._deadline)
+        future = self._pool.schedule(_worker.work, [task, str(trace)], timeout=self._deadline)
         self._traces[future] = trace
         return future
 
@@ -128,7 +127,10 @@ class Workers:
             told = f"The worker process crashed, with {how}."
         except Exception as error:  # such as a tally that cannot be sent back
             return Outcome(mishap=Mishap.of(error))
-        return Outcome(mishap=Mishap(told, _bury(trace)))
+        stack = _bury(trace)
+        if _worker.FLOODED in stack:
+            told = f"The generator printed a flood: over {_worker.MAX_PRINTED:,} bytes on one seed."
+        return Outcome(mishap=Mishap(told, stack))
 
     def close(self) -> None:
         workers = set(multiprocessing.active_children()) - self._others

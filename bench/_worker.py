@@ -10,6 +10,7 @@ import threading
 import time
 from functools import lru_cache
 from pathlib import Path
+from typing import TextIO
 
 from threadpoolctl import threadpool_limits
 
@@ -21,6 +22,37 @@ from variatebench._settings import Settings
 from variatebench.generators._claims import Claim
 from variatebench.generators._registry import Case
 
+MAX_PRINTED = 500_000  # bytes, by one case on one seed
+FLOODED = "Stopped for its flood of output"
+
+
+class _Drain:
+    """Discards what generators print, and stops the worker if a task prints a flood."""
+
+    def __init__(self) -> None:
+        self.trace: TextIO | None = None
+        self.printed = 0
+
+    def install(self) -> None:
+        source, sink = os.pipe()
+        os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+        for descriptor in (1, 2):
+            os.dup2(sink, descriptor)
+        sys.stdout = sys.stderr = os.fdopen(sink, "w", buffering=1, errors="replace")
+        threading.Thread(target=self._discard, args=(source,), daemon=True).start()
+
+    def _discard(self, source: int) -> None:
+        while data := os.read(source, 1 << 16):
+            self.printed += len(data)
+            if self.printed > MAX_PRINTED and (trace := self.trace):
+                print(FLOODED, file=trace, flush=True)
+                if hasattr(signal, "pthread_kill"):  # so that the generator's stack is dumped
+                    signal.pthread_kill(threading.main_thread().ident or 0, signal.SIGTERM)
+                    time.sleep(1)
+                os._exit(1)
+
+
+_drain = _Drain()
 _cases: dict[str, Case] = {}
 _failure: Mishap | None = None
 
@@ -33,10 +65,7 @@ def start(
     if hasattr(os, "setpgrp"):
         os.setpgrp()  # so that whatever a generator starts can be killed with the worker
         threading.Thread(target=_die_with, args=(parent,), daemon=True).start()
-    nowhere = os.open(os.devnull, os.O_RDWR)
-    for descriptor in (0, 1, 2):
-        os.dup2(nowhere, descriptor)
-    sys.stdout = sys.stderr = os.fdopen(nowhere, "w", errors="replace")
+    _drain.install()
     try:
         if cases is None:
             sys.path[:0] = search
@@ -79,9 +108,11 @@ def work(task: Task, trace: str) -> Outcome:
         faulthandler.enable(file, all_threads=False)
         if hasattr(faulthandler, "register"):
             faulthandler.register(signal.SIGTERM, file, all_threads=False, chain=True)
+        _drain.trace, _drain.printed = file, 0
         try:
             outcome = measure(_cases[task.case], _claims(task.case), task)
         except KeyboardInterrupt as error:  # the generator's own, since workers ignore Ctrl-C
             outcome = Outcome(mishap=Mishap.of(error))
+        _drain.trace = None
     Path(trace).unlink()
     return outcome

@@ -55,7 +55,7 @@ class Law:
             middle = (low >> 1) + (high >> 1) + (low & high & 1)
             reached = self.cdf(_reorder(middle).view("f8")) >= u
             low, high = np.where(reached, low, middle), np.where(reached, middle, high)
-        return np.asarray(_reorder(high).view("f8")) + 0.0
+        return np.asarray(_reorder(high).view("f8") + 0.0)
 
     @cached_property
     def landmarks(self) -> Floats:

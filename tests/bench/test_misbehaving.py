@@ -48,7 +48,12 @@ def interrupts(rng, n):
 @register
 def floods(rng, n):
     print("x" * 10**7)
-    os.write(2, b"y" * 10**6)
+    return rng.normal(size=n)
+
+@register
+def chatters(rng, n):
+    print("x" * 20_000)
+    os.write(2, b"y" * 20_000)
     return rng.normal(size=n)
 
 @vb.register(claims=lambda: 1 / 0)
@@ -95,13 +100,14 @@ def test_each_mishap_is_an_error_of_its_own_case(cli, jobs):
     cases = {case["name"]: case for case in cli.record()["cases"]}
     assert [name for name in cases if cases[name]["verdict"] == "pass"] == [
         "first",
-        "floods",
+        "chatters",
         "last",
     ]
     for name, words in {
         "raises": "my own key",
         "hangs": "more than 3 s",
         "segfaults": "SIGSEGV",
+        "floods": "printed a flood",
         "exits": "sys.exit(0)",
         "interrupts": "KeyboardInterrupt",
         "claim_raises": "ZeroDivisionError",

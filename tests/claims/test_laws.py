@@ -58,7 +58,7 @@ def test_the_far_tail_of_a_huge_poisson_is_repaired():
     assert tail == pytest.approx(stats.norm.sf((k + 0.5 - 1e12) / 1e6), rel=1e-4)
 
 
-@pytest.mark.parametrize("law", [stats.poisson(2e5), stats.zipf(3)])
+@pytest.mark.parametrize("law", [stats.poisson(2e5), stats.zipf(3.1)])
 def test_a_repaired_cdf_is_scipys_where_that_is_sound(law):
     k = np.floor(law.mean() + law.std() * np.linspace(-3, 3, 13))
     assert Law(law).cdf(k) == pytest.approx(law.cdf(k), abs=1e-7)
