@@ -105,6 +105,7 @@ def test_an_awkward_generator_passes_the_whole_battery(name):
     ("fault", "validator", "words"),
     [
         ("variance_off[excess=0.015]", "moments", "The variance is 1.01"),
+        ("heavy_tailed_variance_off", "normal_scores", "the CDF is furthest off at x = "),
         ("lag_one[r=0.012]", "serial_correlation", "Values 1 apart are correlated: r = 0.01"),
         ("longer_lag[lag=607]", "serial_correlation", "Values 607 apart"),
         ("upper_tail_cut[mass=0.0001]", "tails", "no value lies above x = 3.71"),

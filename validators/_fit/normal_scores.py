@@ -1,5 +1,6 @@
 """Neyman's smooth test: the first four moments of the draws' normal scores."""
 
+from dataclasses import replace
 from functools import cache
 from typing import Any
 
@@ -8,6 +9,7 @@ import numpy as np
 from variatebench.generators._claims import Distribution
 from variatebench.generators._types import Floats
 from variatebench.validators._base import Finding, Tally, register_validator
+from variatebench.validators._cells import law_cells
 from variatebench.validators._evidence import SURE, conclude, is_exact, shrink, skewed_normal, worst
 from variatebench.validators._exhibits import Table
 from variatebench.validators._fit.base import FitValidator
@@ -92,4 +94,9 @@ class NormalScores(FitValidator):
     telling = 0.85
 
     def test(self, claim: Any, tally: Tally, n: int, slack: float) -> Finding:
-        return ScoreMoments(tally).finding("normal scores Φ⁻¹(F(x))")
+        finding = ScoreMoments(tally).finding("normal scores Φ⁻¹(F(x))")
+        edges, counts = law_cells(claim, tally)
+        errors = np.cumsum(counts) / n - edges[1:]
+        at = np.argmax(np.abs(errors))
+        place = f"the CDF is furthest off at {claim.locate(edges[at + 1])}, by {errors[at]:+.2g}"
+        return replace(finding, problem=f"{finding.problem}: {place}")
