@@ -6,7 +6,7 @@ import numpy as np
 
 from variatebench.generators._types import Array, Floats, Integers
 from variatebench.validators._base import Tally
-from variatebench.validators._evidence import Evidence, chi_square, shrink
+from variatebench.validators._evidence import SURE, Evidence, chi_square, shrink
 
 MIN_EXPECTED = 10
 
@@ -87,5 +87,7 @@ class Independence:
 
 def detectable(df: float, n: float, statistic: float) -> float:
     """An upper confidence bound on Cohen's w, the root mean square relative error of the cells."""
-    noncentrality = max(statistic - df, 0) + 3.3 * np.sqrt(2 * df + 4 * max(statistic - df, 0)) + 11
+    noncentrality = (
+        max(statistic - df, 0) + SURE * np.sqrt(2 * df + 4 * max(statistic - df, 0)) + 11
+    )
     return float(np.sqrt(noncentrality / max(n, 1)))

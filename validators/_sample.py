@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
-from variatebench.generators._claims import Claim, Observation
+from variatebench.generators._claims import Observation
 from variatebench.generators._types import Array, Floats, Integers
 
 T = TypeVar("T")
@@ -42,9 +42,6 @@ class Sample:
     _leads: bool = True  # the case's first claim, which answers for the stream as a whole
     _repeats: bool | None = None  # whether one seed gave the same output twice, if that was tried
     _memo: dict[Any, Any] = field(default_factory=dict)
-
-    def __post_init__(self) -> None:
-        assert isinstance(self.claim, Claim)
 
     def _once(self, function: Callable[["Sample"], T]) -> T:
         """`function(self)`, computed for the first validator that asks."""

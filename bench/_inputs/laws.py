@@ -9,6 +9,7 @@ from scipy import stats
 
 from variatebench._inputs.expressions import parse
 from variatebench.generators._errors import UsageError
+from variatebench.generators._laws.scipy_laws import parameter_names
 from variatebench.generators._types import Function
 
 # scipy's newer classes, as far as the installed version has them.
@@ -36,13 +37,8 @@ def parse_law(text: str) -> Any:
     return law
 
 
-def _parameters(family: Any) -> list[str]:
-    shapes = (family.shapes or "").replace(",", " ").split()
-    return [*shapes, "loc", *(["scale"] if isinstance(family, stats.rv_continuous) else [])]
-
-
 def _freeze(family: Any, /, *args: Any, **keywords: Any) -> Any:
-    names = _parameters(family)
+    names = parameter_names(family)
     usage = ", ".join(names).replace("loc", "loc=0").replace("scale", "scale=1")
     given = dict(zip(names, args, strict=False)) | keywords
     needed = set(names) - {"loc", "scale"}
@@ -77,7 +73,7 @@ def _spell(law: Any) -> str:
     if not hasattr(law, "dist"):
         return " ".join(str(law).split())
     given = {"loc": 0, "scale": 1} | law.kwds
-    return f"{law.dist.name}({', '.join(f'{n}={given[n]}' for n in _parameters(law.dist))})"
+    return f"{law.dist.name}({', '.join(f'{n}={given[n]}' for n in parameter_names(law.dist))})"
 
 
 def describe_law(law: Any) -> str:

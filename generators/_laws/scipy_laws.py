@@ -41,13 +41,18 @@ def is_integer(law: Any) -> bool:
     return bool((points % 1 == 0).all())
 
 
+def parameter_names(family: Any) -> list[str]:
+    """The arguments of a classic distribution such as `stats.gamma`, in their order."""
+    shapes = (family.shapes or "").replace(",", " ").split()
+    return [*shapes, "loc", *(["scale"] if isinstance(family, stats.rv_continuous) else [])]
+
+
 def parameters(law: Any) -> dict[str, Any]:
     """A frozen classic distribution's arguments by name; empty for anything else."""
     family = _family(law)
     if family is None or family is law:
         return {}
-    names = [*(family.shapes or "").replace(",", " ").split(), "loc", "scale"]
-    return {**dict(zip(names, law.args, strict=False)), **law.kwds}
+    return {**dict(zip(parameter_names(family), law.args, strict=False)), **law.kwds}
 
 
 def describe(law: Any) -> str:

@@ -22,9 +22,6 @@ class Events:
     def owners(self) -> Integers:
         return np.repeat(np.arange(self.counts.size), self.counts)
 
-    def by_path(self) -> list[Floats]:
-        return split(self.times, self.counts)
-
 
 def split(values: Array, counts: Integers) -> list[Array]:
     return [values[a:b] for a, b in pairwise([0, *np.cumsum(counts).tolist()])]

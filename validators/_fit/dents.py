@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from variatebench.validators._base import Finding, Tally, register_validator
-from variatebench.validators._evidence import binomial, conclude, worst
+from variatebench.validators._evidence import SURE, binomial, conclude, worst
 from variatebench.validators._fit.base import FitValidator, between
 
 
@@ -43,7 +43,7 @@ class Dents(FitValidator):
 
         probe = int(np.argmin(np.abs(np.log(masses[:, 0] / 1e-3))))
         mass = masses[probe, 0]
-        bound = np.abs(counts[probe] / (n * mass) - 1).max() + 3.3 / np.sqrt(n * mass)
+        bound = np.abs(counts[probe] / (n * mass) - 1).max() + SURE / np.sqrt(n * mass)
         return conclude(
             [worst(binomial(counts, n, masses, 2 * slack), describe, windows)],
             f"No stretch with {mass:.2g} of the mass is {bound:.0%} too full or too empty",

@@ -11,6 +11,7 @@ from variatebench.generators._types import Array, Floats
 from variatebench.validators._base import Finding, Tally, Validator, register_validator
 from variatebench.validators._evidence import (
     MIN_VALUES,
+    SURE,
     Evidence,
     conclude,
     poisson_excess,
@@ -72,7 +73,7 @@ class ResolutionValidator(Validator):
                 f"All values are multiples of 2^{np.log2(step):.0f}, which leaves {bits:.0f} bits"
             )
             families.append(worst(Evidence(0.0, 0.0), lambda: told))
-        bits = np.log2(pairs / (ties + 3.3 * np.sqrt(ties) + 7))
+        bits = np.log2(pairs / (ties + SURE * np.sqrt(ties) + 7))
         return conclude(families, f"The resolution is at least {max(bits, 0):.0f} bits")
 
 

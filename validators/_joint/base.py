@@ -10,6 +10,7 @@ from variatebench.generators._types import Array, Floats
 from variatebench.validators._base import Finding, Tally, Validator
 from variatebench.validators._cells import MIN_EXPECTED, pearson
 from variatebench.validators._evidence import (
+    SURE,
     Family,
     chi_square,
     mean_square,
@@ -101,8 +102,8 @@ def judge_shape(counts: Array, slack: float, name: Callable[[int], str]) -> Fami
 
 def normals_bound(normals: Tally) -> str:
     counts = normals["shape"].sum(axis=1)
-    mean = np.abs(normals["sum"] / counts) + 3.3 / np.sqrt(counts)
-    variance = np.abs(normals["squares"] / counts - 1) + 3.3 * np.sqrt(2 / counts)
+    mean = np.abs(normals["sum"] / counts) + SURE / np.sqrt(counts)
+    variance = np.abs(normals["squares"] / counts - 1) + SURE * np.sqrt(2 / counts)
     return (
         f"a mean that is right to {mean.max():.2g} standard deviations, and a variance that is "
         f"right to {variance.max():.1%}"

@@ -31,22 +31,11 @@ class _Order(Validator):
     kind: ClassVar[str]  # the claim's attribute that holds the order
 
     def tally(self, sample: Sample) -> Tally | None:
-        ladder, levels = sample.observation.details
+        ladder, _ = sample.observation.details
         claimed = ladder == self.ladder and getattr(sample.claim, self.kind)
         if not claimed or sample.observation.impossible:
             return None
-        target = levels.targets[-1]
-        single = np.array_equal(levels.values[-1], levels.values[-1].astype(np.float32))
-        distance = np.linalg.norm(levels.values - levels.targets, axis=2)
-        signed = _signed_errors(levels, powers=(1, 2) if ladder == "weak" else (1,))
-        return {
-            "distance": tally_errors(distance),
-            "square": tally_errors(distance**2),
-            "signed": {name: tally_errors(errors) for name, errors in signed.items()},
-            "moments": np.array([len(target), target[:, 0].sum(), target[:, 0] @ target[:, 0]]),
-            "floor": [(3e-5 if single else 1e-11) * float(np.abs(target).mean())],
-            "step_sizes": [levels.step_sizes],
-        }
+        return sample._once(_tally_levels)
 
     def curves(self, tally: Tally, order: float) -> dict[str, ErrorCurve]:
         """By name, the errors that must shrink with the claimed order."""
@@ -92,6 +81,22 @@ class _Order(Validator):
         order = getattr(claim, self.kind)
         title = f"{self.kind.replace('_', '-').capitalize()} convergence"
         return error_plot(title, *_lead(self.curves(tally, order), order), order)
+
+
+def _tally_levels(sample: Sample) -> Tally:
+    ladder, levels = sample.observation.details
+    target = levels.targets[-1]
+    single = np.array_equal(levels.values[-1], levels.values[-1].astype(np.float32))
+    distance = np.linalg.norm(levels.values - levels.targets, axis=2)
+    signed = _signed_errors(levels, powers=(1, 2) if ladder == "weak" else (1,))
+    return {
+        "distance": tally_errors(distance),
+        "square": tally_errors(distance**2),
+        "signed": {name: tally_errors(errors) for name, errors in signed.items()},
+        "moments": np.array([len(target), target[:, 0].sum(), target[:, 0] @ target[:, 0]]),
+        "floor": [(3e-5 if single else 1e-11) * float(np.abs(target).mean())],
+        "step_sizes": [levels.step_sizes],
+    }
 
 
 def _signed_errors(levels: Levels, powers: tuple[int, ...]) -> dict[str, Floats]:
