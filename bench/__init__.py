@@ -6,10 +6,10 @@ Names load on first use, so that importing the package, or asking for `--help`, 
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from variatebench._version import __version__ as __version__
+
 if TYPE_CHECKING:
     from variatebench._public import *  # noqa: F403
-
-__version__ = "0.1.0"
 
 
 def __dir__() -> list[str]:

@@ -8,11 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from variatebench import _host, generators
-from variatebench._runner import run_cases
-from variatebench._settings import read_config, resolve
-from variatebench.generators._arguments import require
-from variatebench.generators._errors import UsageError
+from variatebench import generators
+from variatebench._execution.runner import run_cases
+from variatebench._pytest import host
+from variatebench._suites.settings import read_config, resolve
 from variatebench.generators._registry import (
     CATALOGUE,
     USER,
@@ -21,8 +20,10 @@ from variatebench.generators._registry import (
     cases_of,
     name_of,
 )
-from variatebench.generators._types import Function
-from variatebench.reports._record import Run
+from variatebench.reports._run import Run
+from variatebench.validators._data.arguments import require
+from variatebench.validators._data.errors import UsageError
+from variatebench.validators._data.types import Function
 
 
 def check(
@@ -57,8 +58,8 @@ def check(
     settings = resolve(given, config)
     if settings.jobs is None and settings.timeout is None:
         settings = replace(settings, jobs=0)
-    if host := _host.current:
-        settings = host.adjust(settings, given)
+    if framework := host.current:
+        settings = framework.adjust(settings, given)
     if claims is None:
         cases = _registered(generator, params, known_weakness)
     else:
@@ -70,8 +71,8 @@ def check(
     run = run_cases(
         cases, settings, replay=lambda _: f"vb.check({name_of(generator)}, ..., {call})"
     )
-    if host:
-        host.collect(run)
+    if framework:
+        framework.collect(run)
     return run
 
 
@@ -114,6 +115,6 @@ def assert_valid(generator: Function, claims: Claims | None = None, **options: A
 
 def load_run(path: str | PathLike[str]) -> Run:
     """Read a run.json, or the one in a folder."""
-    from variatebench.reports import _storage
+    from variatebench.reports._record import storage  # cattrs is slow to import
 
-    return _storage.load_run(path)
+    return Run(**vars(storage.load_run(path)))

@@ -1,7 +1,9 @@
 """The names that `import variatebench` offers. Each is promised to every later release."""
 
 from variatebench._api import assert_valid, check, load_run
-from variatebench.generators._claims import (
+from variatebench.generators._registry import register
+from variatebench.reports._run import Run
+from variatebench.validators import (
     AcceptanceRate,
     Always,
     BrownianMotion,
@@ -12,7 +14,9 @@ from variatebench.generators._claims import (
     Cost,
     Density,
     Distribution,
+    Draws,
     Estimate,
+    Finding,
     GaussianProcess,
     JumpProcess,
     Mapped,
@@ -21,17 +25,18 @@ from variatebench.generators._claims import (
     Moments,
     MultivariateNormal,
     Observation,
+    OutputError,
     PoissonProcess,
     SameAs,
+    Sample,
+    Stream,
     Transitions,
     UniformCube,
     UniformSource,
+    UsageError,
+    Validator,
+    register_validator,
 )
-from variatebench.generators._draws import Draws
-from variatebench.generators._errors import OutputError, UsageError
-from variatebench.generators._registry import register
-from variatebench.reports._record import Run
-from variatebench.validators import Finding, Sample, Validator, register_validator
 
 __all__ = [
     "AcceptanceRate",
@@ -60,6 +65,7 @@ __all__ = [
     "Run",
     "SameAs",
     "Sample",
+    "Stream",
     "Transitions",
     "UniformCube",
     "UniformSource",

@@ -14,9 +14,9 @@ import numpy as np
 from scipy import stats
 
 import variatebench as vb
-from variatebench.reports._evidence import ALPHA, log_evidence, log_limit
-from variatebench.reports._history import History
-from variatebench.reports._tracks import Entry
+from variatebench.reports._history.evidence import ALPHA, log_evidence, log_limit
+from variatebench.reports._history.history import History
+from variatebench.reports._history.tracks import Entry
 
 NIGHTS = 365
 CATALOGUE_SERIES = 15_000

@@ -11,10 +11,9 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from variatebench.generators._arguments import require
-from variatebench.generators._claims.base import Claim
-from variatebench.generators._errors import UsageError
-from variatebench.generators._types import Function
+from variatebench.validators import Claim, UsageError
+from variatebench.validators._data.arguments import require
+from variatebench.validators._data.types import Function
 
 F = TypeVar("F", bound=Function)
 Parameters = Mapping[str, Any]

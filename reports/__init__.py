@@ -1,0 +1,1 @@
+"""The record of a run, and all that is made from it."""

@@ -6,22 +6,22 @@ from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
 
-from variatebench.generators._errors import UsageError
-from variatebench.reports._csv import merged_csv, results_csv
-from variatebench.reports._evidence import ALPHA
-from variatebench.reports._history import History
-from variatebench.reports._html import report_html
-from variatebench.reports._junit import junit_xml
-from variatebench.reports._markdown import run_markdown
+from variatebench.reports._formats.csv import merged_csv, results_csv
+from variatebench.reports._formats.junit import junit_xml
+from variatebench.reports._formats.markdown import run_markdown
+from variatebench.reports._history.evidence import ALPHA
+from variatebench.reports._history.history import History
+from variatebench.reports._history.tracks import Entry
 from variatebench.reports._output import prepare_folder
-from variatebench.reports._record import CaseResult, Run, combine
-from variatebench.reports._storage import RUN_FILE, load_run, write_atomically
-from variatebench.reports._tracks import Entry
+from variatebench.reports._page.html import report_html
+from variatebench.reports._record.results import CaseResult, RunRecord, combine
+from variatebench.reports._record.storage import RUN_FILE, load_run, write_atomically
+from variatebench.validators._data.errors import UsageError
 
 
 @dataclass(frozen=True)
 class Merged:
-    run: Run  # the present state of every case
+    run: RunRecord  # the present state of every case
     history: History | None  # None for a single run
     unread: tuple[str, ...]  # why each file that is left out could not be read
 
@@ -58,7 +58,7 @@ def write_merged(merged: Merged, folder: str | PathLike[str]) -> None:
         table = merged_csv([(track.current, history.present(track)) for track in history.tracks])
     if unread:
         errors = tuple(CaseResult(reason, "error", message=reason) for reason in unread)
-        suites.append(("unread records", Run("error", errors)))
+        suites.append(("unread records", RunRecord("error", errors)))
     write_atomically(path / "junit.xml", junit_xml(suites))
     write_atomically(path / "summary.md", run_markdown(run, history, unread))
     write_atomically(path / "results.csv", table)

@@ -4,12 +4,12 @@ import tempfile
 from os import PathLike
 from pathlib import Path
 
-from variatebench.generators._errors import UsageError
-from variatebench.reports._csv import results_csv
-from variatebench.reports._junit import junit_xml
-from variatebench.reports._markdown import run_markdown
-from variatebench.reports._record import Run
-from variatebench.reports._storage import RUN_FILE, to_json, write_atomically
+from variatebench.reports._formats.csv import results_csv
+from variatebench.reports._formats.junit import junit_xml
+from variatebench.reports._formats.markdown import run_markdown
+from variatebench.reports._record.results import RunRecord
+from variatebench.reports._record.storage import RUN_FILE, to_json, write_atomically
+from variatebench.validators._data.errors import UsageError
 
 _FILES = (RUN_FILE, "junit.xml", "summary.md", "results.csv", "report.html")
 
@@ -30,7 +30,7 @@ def prepare_folder(folder: str | PathLike[str]) -> Path:
     return path
 
 
-def write_run(run: Run, folder: str | PathLike[str], *, html: bool = True) -> None:
+def write_run(run: RunRecord, folder: str | PathLike[str], *, html: bool = True) -> None:
     """Write run.json first, since every other file can be made again from it."""
     path = prepare_folder(folder)
     write_atomically(path / RUN_FILE, to_json(run))
@@ -40,6 +40,6 @@ def write_run(run: Run, folder: str | PathLike[str], *, html: bool = True) -> No
     write_atomically(path / "summary.md", run_markdown(run))
     write_atomically(path / "results.csv", results_csv(run))
     if html:
-        from variatebench.reports._html import report_html  # matplotlib is slow to import
+        from variatebench.reports._page.html import report_html
 
         write_atomically(path / "report.html", report_html(run))

@@ -1,24 +1,22 @@
-"""Validators: tests on arrays, with no input or output. Importing a module registers its tests."""
+"""What can be promised, and how it is tested: claims and validators, with no input or output.
 
-from variatebench.validators import (  # noqa: F401
-    _dependence,
-    _fit,
-    _joint,
-    _processes,
-    _sampling,
-    _sources,
-)
-from variatebench.validators._base import Finding, Tally, Validator, register_validator
-from variatebench.validators._exhibits import Plot, Table, series
-from variatebench.validators._sample import Sample
+Names load on first use, so that the command line can import an error class without numpy.
+"""
 
-__all__ = [
-    "Finding",
-    "Plot",
-    "Sample",
-    "Table",
-    "Tally",
-    "Validator",
-    "register_validator",
-    "series",
-]
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from variatebench.validators._public import *  # noqa: F403
+
+
+def __dir__() -> list[str]:
+    return list(importlib.import_module(f"{__name__}._public").__all__)
+
+
+def __getattr__(name: str) -> Any:
+    if name == "__all__":
+        return __dir__()
+    if not name.startswith("_") and name in __dir__():
+        return getattr(importlib.import_module(f"{__name__}._public"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -10,12 +10,12 @@ from itertools import cycle, islice, repeat
 import numpy as np
 from scipy import stats
 
-from variatebench import _pools
 from variatebench._audit import experiments
 from variatebench._audit.specimens import AWKWARD, FAULTS, Collection
-from variatebench._environment import environment
-from variatebench._settings import Settings
-from variatebench.reports._audit import Audit, Calibration, FalseAlarms
+from variatebench._execution import pools
+from variatebench._execution.environment import environment
+from variatebench._suites.settings import Settings
+from variatebench.reports._page.audit import Audit, Calibration, FalseAlarms
 
 LOOSE_ALPHA = 0.1
 _CASES_PER_RUN = 3
@@ -33,13 +33,13 @@ def conduct(settings: Settings, runs: int, quick: bool, say: Callable[[str], Non
     turns = cycle(awkward)
     healthy = [tuple(islice(turns, _CASES_PER_RUN)) for _ in range(runs)]
     loose = [replace(inside, alpha=LOOSE_ALPHA, seed=settings.seed + 1 + i) for i in range(runs)]
-    context = multiprocessing.get_context("fork" if _pools.forking_is_safe() else "spawn")
-    pool = ProcessPoolExecutor(settings.jobs or _pools.cores(), context)
+    context = multiprocessing.get_context("fork" if pools.forking_is_safe() else "spawn")
+    pool = ProcessPoolExecutor(settings.jobs or pools.cores(), context)
     try:
         say(f"Checking {len(faults)} faults at {len(sizes)} sizes")
         detections = tuple(pool.map(experiments.detect, faults, repeat(sizes), repeat(inside)))
         say(f"Checking {len(awkward)} correct but awkward generators")
-        acquittals = tuple(pool.map(experiments.acquit, awkward, repeat(inside)))
+        healthy_results = tuple(pool.map(experiments.check_healthy, awkward, repeat(inside)))
         say(f"Making {runs} healthy runs at alpha {LOOSE_ALPHA}")
         outcomes = list(pool.map(experiments.healthy_run, healthy, loose))
     finally:
@@ -54,7 +54,7 @@ def conduct(settings: Settings, runs: int, quick: bool, say: Callable[[str], Non
         false_alarms([failure for failure, _ in outcomes]),
         tuple(calibrate(name, p, _SIGNIFICANT / len(names)) for name, p in pooled.items()),
         detections,
-        acquittals,
+        healthy_results,
         environment(),
         round(time.time() - started, 1),
     )

@@ -6,11 +6,11 @@ from functools import cache
 from variatebench._audit import awkward, faults  # noqa: F401
 from variatebench._audit.baseline import scipy_rejects
 from variatebench._audit.specimens import AWKWARD, FAULTS
-from variatebench._runner import run_cases
-from variatebench._settings import Settings
+from variatebench._execution.runner import run_cases
+from variatebench._suites.settings import Settings
 from variatebench.generators._registry import Case
-from variatebench.reports._audit import Acquittal, Detection
-from variatebench.reports._record import CaseResult
+from variatebench.reports._page.audit import Detection, HealthyResult
+from variatebench.reports._record.results import CaseResult
 
 PValues = dict[str, list[float]]
 
@@ -53,11 +53,11 @@ def detect(name: str, sizes: tuple[int, ...], settings: Settings) -> Detection:
     )
 
 
-def acquit(name: str, settings: Settings) -> Acquittal:
+def check_healthy(name: str, settings: Settings) -> HealthyResult:
     case = _case(name)
     (result,) = run_cases([case], settings).cases
     rejected = scipy_rejects(case, case.build_claims(), settings)
-    return Acquittal(name, AWKWARD[name].kind, result.verdict, rejected, _lead(result))
+    return HealthyResult(name, AWKWARD[name].kind, result.verdict, rejected, _lead(result))
 
 
 def healthy_run(names: tuple[str, ...], settings: Settings) -> tuple[str, PValues]:

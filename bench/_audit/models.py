@@ -7,8 +7,8 @@ import numpy as np
 from scipy import stats
 
 from variatebench._audit.specimens import Rng
-from variatebench.generators._claims import Convergence, Distribution
-from variatebench.generators._types import Array, Floats, Integers
+from variatebench.validators import Convergence, Distribution
+from variatebench.validators._data.types import Array, Floats, Integers
 
 GRID = np.linspace(0, 1, 101)
 THREE_STATES = np.array([[0.5, 0.3, 0.2], [0.2, 0.6, 0.2], [0.3, 0.3, 0.4]])

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from variatebench.generators._registry import Case, Claims, cases_of
-from variatebench.generators._types import Function
+from variatebench.validators._data.types import Function
 
 F = TypeVar("F", bound=Function)
 Rng = np.random.Generator

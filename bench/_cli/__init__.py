@@ -9,8 +9,8 @@ import sys
 from collections.abc import Sequence
 from typing import NoReturn
 
-from variatebench import __version__
-from variatebench.generators._errors import UsageError
+from variatebench._version import __version__
+from variatebench.validators._data.errors import UsageError
 
 _COMMANDS = ("run", "listing", "sample", "check", "report", "audit")
 _THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")

@@ -28,10 +28,10 @@ def add_parser(commands: Any) -> None:
 
 def main(args: argparse.Namespace) -> int:
     from variatebench._audit.conduct import conduct
-    from variatebench._settings import resolve
-    from variatebench.generators._arguments import integer
-    from variatebench.reports._audit import write_audit
+    from variatebench._suites.settings import resolve
     from variatebench.reports._output import prepare_folder
+    from variatebench.reports._page.audit import write_audit
+    from variatebench.validators._data.arguments import integer
 
     settings = resolve(options.given_settings(args), config={})
     usual = 10 if args.quick else 200

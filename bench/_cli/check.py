@@ -5,12 +5,12 @@ import shlex
 from typing import TYPE_CHECKING, Any
 
 from variatebench._cli import options
-from variatebench.generators._errors import UsageError
+from variatebench.validators._data.errors import UsageError
 
 if TYPE_CHECKING:
     from variatebench._inputs.samples import Reading
     from variatebench._inputs.table import Format
-    from variatebench._settings import Settings
+    from variatebench._suites.settings import Settings
 
 _SEPARATORS = {"tab": "\t", "\\t": "\t", "space": " "}
 _REPLAYED = (
@@ -63,10 +63,10 @@ def main(args: argparse.Namespace) -> int:
 
     from variatebench._cli.finish import finish
     from variatebench._inputs.checking import check_file, check_program
-    from variatebench._plugins import load_plugins
-    from variatebench._settings import resolve
+    from variatebench._suites.plugins import load_plugins
+    from variatebench._suites.settings import resolve
     from variatebench.reports._output import prepare_folder
-    from variatebench.validators._base import require_known
+    from variatebench.validators._core.validator import require_known
 
     settings = resolve(options.given_settings(args))
     load_plugins(settings.plugins)
@@ -93,9 +93,9 @@ def _refuse_conflicts(args: argparse.Namespace) -> None:
 def _reading(args: argparse.Namespace) -> "Reading":
     from variatebench._inputs.claims import claim_of_law, parse_claim
     from variatebench._inputs.samples import Reading
-    from variatebench.generators._arguments import require
-    from variatebench.generators._claims import MarkovChain
-    from variatebench.generators._recorded import Rounding
+    from variatebench.validators import MarkovChain
+    from variatebench.validators._data.arguments import require
+    from variatebench.validators._data.recorded import Rounding
 
     if args.claim is None:
         claim = claim_of_law(args.law, args.tolerance, args.bits)
@@ -117,8 +117,8 @@ def _reading(args: argparse.Namespace) -> "Reading":
 def _format(args: argparse.Namespace, reading: "Reading") -> "Format":
     from variatebench._inputs.binary import raw_dtype
     from variatebench._inputs.table import Format
-    from variatebench.generators._arguments import integer, require
-    from variatebench.generators._claims import PoissonProcess
+    from variatebench.validators import PoissonProcess
+    from variatebench.validators._data.arguments import integer, require
 
     separator = _SEPARATORS.get(args.separator, args.separator)
     usable = separator is None or (len(separator) == 1 and separator not in '0123456789.+-eE"\r\n')
@@ -144,7 +144,7 @@ def _format(args: argparse.Namespace, reading: "Reading") -> "Format":
 
 def _replay(args: argparse.Namespace, settings: "Settings") -> str:
     """The same check again, with whatever pyproject.toml or a fresh root seed supplied."""
-    from variatebench._settings import DEFAULT_ALPHA
+    from variatebench._suites.settings import DEFAULT_ALPHA
 
     pairs = [(f"--{name.replace('_', '-')}", getattr(args, name)) for name in _REPLAYED.split()]
     pairs += [("--plugin", settings.plugins), ("--validator", settings.validators)]

@@ -4,10 +4,10 @@ import contextlib
 import signal
 from pathlib import Path
 
-from variatebench._settings import Settings
+from variatebench._suites.settings import Settings
+from variatebench.reports._formats.text import summary
 from variatebench.reports._output import write_run
-from variatebench.reports._record import Run
-from variatebench.reports._text import summary
+from variatebench.reports._run import Run
 
 
 def finish(run: Run, settings: Settings) -> int:

@@ -17,8 +17,8 @@ def add_parser(commands: Any) -> None:
 
 
 def main(args: argparse.Namespace) -> int:
-    from variatebench._selection import select
-    from variatebench._settings import resolve
+    from variatebench._suites.selection import select
+    from variatebench._suites.settings import resolve
 
     entries: dict[str, dict[str, Any]] = {}
     for case in select(args.names or ["*"], resolve(options.given_settings(args))):

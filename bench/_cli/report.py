@@ -31,11 +31,11 @@ def add_parser(commands: Any) -> None:
 def main(args: argparse.Namespace) -> int:
     from pathlib import Path
 
-    from variatebench.generators._arguments import require
-    from variatebench.reports._evidence import ALPHA
+    from variatebench.reports._formats.text import summary
+    from variatebench.reports._history.evidence import ALPHA
     from variatebench.reports._merge import merge, write_merged
-    from variatebench.reports._text import summary
-    from variatebench.reports._wording import printable
+    from variatebench.reports._summary.wording import printable
+    from variatebench.validators._data.arguments import require
 
     alpha = ALPHA if args.alpha is None else args.alpha
     require(0 < alpha < 1, "--alpha", alpha, "lie between 0 and 1")

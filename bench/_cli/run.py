@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from variatebench._cli import options
-from variatebench.generators._errors import UsageError
+from variatebench.validators._data.errors import UsageError
 
 
 def add_parser(commands: Any) -> None:
@@ -33,14 +33,14 @@ def add_parser(commands: Any) -> None:
 
 def main(args: argparse.Namespace) -> int:
     from variatebench._cli.finish import finish
-    from variatebench._journal import Journal
-    from variatebench._progress import Progress
-    from variatebench._runner import Interrupted, run_cases
-    from variatebench._selection import select
-    from variatebench._settings import resolve
+    from variatebench._execution.journal import Journal
+    from variatebench._execution.progress import Progress
+    from variatebench._execution.runner import Interrupted, run_cases
+    from variatebench._suites.selection import select
+    from variatebench._suites.settings import resolve
     from variatebench.reports._output import prepare_folder
-    from variatebench.reports._record import CaseResult
-    from variatebench.validators._base import require_known
+    from variatebench.reports._record.results import CaseResult
+    from variatebench.validators._core.validator import require_known
 
     if args.scheduler and args.jobs:
         raise UsageError("--jobs and --scheduler exclude each other: a cluster has its own workers")
@@ -70,9 +70,9 @@ def main(args: argparse.Namespace) -> int:
     finally:
         progress.close()
     if settings.suite == "textbook" and run.complete:
-        from variatebench import _textbook
+        from variatebench._suites import textbook
 
-        run = replace(run, tables=_textbook.tables(run))
+        run = replace(run, tables=textbook.tables(run))
     status = finish(run, settings)
     if run.complete:
         journal.remove()

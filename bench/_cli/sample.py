@@ -5,7 +5,7 @@ import sys
 from typing import Any
 
 from variatebench._cli import options
-from variatebench.generators._errors import UsageError
+from variatebench.validators._data.errors import UsageError
 
 
 def add_parser(commands: Any) -> None:
@@ -27,9 +27,9 @@ def add_parser(commands: Any) -> None:
 
 
 def main(args: argparse.Namespace) -> int:
-    from variatebench._export import export
-    from variatebench._selection import select
-    from variatebench._settings import resolve
+    from variatebench._cli.export import export
+    from variatebench._suites.selection import select
+    from variatebench._suites.settings import resolve
 
     given = {**options.given_settings(args), "n": args.draws}
     if args.name.startswith("textbook_"):

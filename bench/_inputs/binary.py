@@ -10,8 +10,8 @@ import numpy as np
 
 from variatebench._inputs.limits import require_few_values
 from variatebench._inputs.table import Format, Table, find_columns
-from variatebench.generators._errors import UsageError
-from variatebench.generators._types import Array
+from variatebench.validators._data.errors import UsageError
+from variatebench.validators._data.types import Array
 
 
 def raw_dtype(name: str) -> np.dtype[Any]:

@@ -5,17 +5,18 @@ import time
 from dataclasses import replace
 from pathlib import Path
 
+from variatebench._execution.progress import Progress
+from variatebench._execution.runner import Interrupted, assemble, judge_recorded, run_cases
 from variatebench._inputs.claims import describe_claim
 from variatebench._inputs.program import Program
 from variatebench._inputs.reading import read_file
 from variatebench._inputs.samples import Reading
 from variatebench._inputs.table import Format
-from variatebench._progress import Progress
-from variatebench._runner import Interrupted, assemble, judge_recorded, run_cases
-from variatebench._settings import Settings
-from variatebench.generators._errors import OutputError
+from variatebench._suites.settings import Settings
 from variatebench.generators._registry import Case
-from variatebench.reports._record import CaseResult, Run
+from variatebench.reports._record.results import CaseResult
+from variatebench.reports._run import Run
+from variatebench.validators._data.errors import OutputError
 
 
 def check_file(path: str, form: Format, reading: Reading, settings: Settings, replay: str) -> Run:

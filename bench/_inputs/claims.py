@@ -1,11 +1,11 @@
 """The claims that --claim can name: those whose arguments are numbers, lists and laws."""
 
+from variatebench import validators
 from variatebench._inputs.expressions import parse
 from variatebench._inputs.laws import describe_law, law_names, parse_law
 from variatebench._inputs.table import shown
-from variatebench.generators import _claims
-from variatebench.generators._claims import Claim, Distribution
-from variatebench.generators._errors import UsageError
+from variatebench.validators import Claim, Distribution
+from variatebench.validators._data.errors import UsageError
 
 _BUILT_IN = (
     "BrownianMotion",
@@ -29,9 +29,10 @@ def claim_of_law(text: str, tolerance: float | None, bits: int | None) -> Claim:
 def parse_claim(text: str) -> Claim:
     """A built-in claim, or one that a loaded plugin defines."""
     known = {cls.__name__: cls for cls in _plugin_claims(Claim)}
-    known |= {name: getattr(_claims, name) for name in _BUILT_IN}
+    known |= {name: getattr(validators, name) for name in _BUILT_IN}
     name = text.partition("(")[0].strip().removeprefix("vb.")
-    if name in _claims.__all__ and name not in known:
+    found = getattr(validators, name, None)
+    if isinstance(found, type) and issubclass(found, Claim) and name not in known:
         raise UsageError(f"{name} needs Python functions; state it with vb.check or in a plugin")
     claim = parse("--claim", text, law_names() | known)
     if not isinstance(claim, Claim):

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from variatebench._inputs import limits
 from variatebench._inputs.table import fold
-from variatebench.generators._errors import UsageError
+from variatebench.validators._data.errors import UsageError
 
 # UTF-32 comes first: its little-endian mark begins like that of UTF-16.
 _MARKS = {

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from variatebench._inputs.cells import is_number, spell, split
 from variatebench._inputs.table import shown
-from variatebench.generators._errors import UsageError
+from variatebench.validators._data.errors import UsageError
 
 _SAMPLE = 2_000  # characters of a line that are looked at
 

@@ -15,8 +15,8 @@ import numpy as np
 
 from variatebench._inputs.limits import MAX_EXPRESSION, MAX_GRID
 from variatebench._inputs.table import shown
-from variatebench.generators._errors import UsageError, suggestion
-from variatebench.generators._types import Floats, Function
+from variatebench.validators._data.errors import UsageError, suggestion
+from variatebench.validators._data.types import Floats, Function
 
 _CONSTANTS = {"pi": math.pi, "e": math.e, "inf": math.inf}
 _PREFIXES = ("scipy.stats.", "stats.", "numpy.", "np.", "math.", "variatebench.", "vb.")

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from variatebench._inputs.cells import is_comment, is_missing, is_number, split
 from variatebench._inputs.dialect import Line, counts_up
 from variatebench._inputs.table import Format, fold, shown
-from variatebench.generators._errors import UsageError
+from variatebench.validators._data.errors import UsageError
 
 # Begins like a number, or ends in one with a fraction: "0.5 kg", "(0.5)", "about 0.5".
 _DAMAGED = re.compile(

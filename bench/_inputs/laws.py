@@ -8,9 +8,9 @@ from typing import Any
 from scipy import stats
 
 from variatebench._inputs.expressions import parse
-from variatebench.generators._errors import UsageError
-from variatebench.generators._laws.scipy_laws import parameter_names
-from variatebench.generators._types import Function
+from variatebench.validators._data.errors import UsageError
+from variatebench.validators._data.types import Function
+from variatebench.validators._laws.scipy_laws import parameter_names
 
 # scipy's newer classes, as far as the installed version has them.
 _CLASSES = ("Normal", "Uniform", "Logistic", "Binomial", "Mixture")

@@ -9,7 +9,7 @@ from variatebench._inputs.cells import is_blank, is_comment, is_missing, is_numb
 from variatebench._inputs.dialect import Line, counts_up, find_decimal, find_separator
 from variatebench._inputs.header import Grid, find_headers
 from variatebench._inputs.table import Format, find_columns, fold, listing, shown
-from variatebench.generators._errors import UsageError
+from variatebench.validators._data.errors import UsageError
 
 _INDEX_NAMES = re.compile(r"|unnamed: 0|index|\.\.\.1")
 _DECIMAL_SAMPLE = 2_000  # cells

@@ -1,6 +1,6 @@
 """Limits on what is read. Each is far above real use, and is stated in docs/files.md."""
 
-from variatebench.generators._errors import UsageError
+from variatebench.validators._data.errors import UsageError
 
 MAX_VALUES = 200_000_000
 MAX_BYTES = 16 * 2**30

@@ -13,13 +13,13 @@ from io import BufferedReader
 from pathlib import Path
 from typing import cast
 
-from variatebench._drawing import draws_for
 from variatebench._inputs.reading import read_stream
 from variatebench._inputs.samples import Reading, Sample
 from variatebench._inputs.table import Format, Table, shown
-from variatebench.generators._claims import PoissonProcess
-from variatebench.generators._errors import OutputError, UsageError
-from variatebench.generators._recorded import Recorded
+from variatebench.validators import PoissonProcess
+from variatebench.validators._core.stream import draws_for
+from variatebench.validators._data.errors import OutputError, UsageError
+from variatebench.validators._data.recorded import Recorded
 
 _SHELL_WORDS = {"|", "||", "&&", ";", "<", ">", ">>", "2>", "2>&1", "&"}
 _STDERR_KEPT = 1_000  # bytes

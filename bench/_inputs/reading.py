@@ -14,7 +14,7 @@ from variatebench._inputs.binary import read_npy, read_raw
 from variatebench._inputs.decoding import find_encoding, line_blocks
 from variatebench._inputs.table import Format, Table
 from variatebench._inputs.text import read_text
-from variatebench.generators._errors import UsageError
+from variatebench.validators._data.errors import UsageError
 
 _CHUNK = 2**20
 _FOREIGN = {

@@ -6,8 +6,8 @@ the trailing zeros or a script wrote four-decimal numbers again with eighteen di
 
 import numpy as np
 
-from variatebench.generators._recorded import Recorded, Rounding
-from variatebench.generators._types import Array, Floats, Integers
+from variatebench.validators._data.recorded import Recorded, Rounding
+from variatebench.validators._data.types import Array, Floats, Integers
 
 _SAMPLE = 4_000
 _FULL = 16  # digits: as many as a double has
@@ -24,9 +24,9 @@ def infer_rounding(values: Array) -> Recorded:
         return Recorded(values)
     digits, exponents = _shortest(sample)
     # A power of ten may have been rounded up from the decade below, so it tells nothing.
-    telling = ~np.isclose(np.abs(sample), 10.0**exponents, rtol=1e-15, atol=0) | (digits > 1)
-    telling |= not telling.any()
-    rounding = _best_fit(np.minimum(digits, _FULL)[telling], exponents[telling])
+    informative = ~np.isclose(np.abs(sample), 10.0**exponents, rtol=1e-15, atol=0) | (digits > 1)
+    informative |= not informative.any()
+    rounding = _best_fit(np.minimum(digits, _FULL)[informative], exponents[informative])
     if values.dtype.kind == "f" and _were_float32(sample, digits, exponents):
         with np.errstate(over="ignore"):
             single = values.astype(np.float32)

@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
+from variatebench import validators
 from variatebench._inputs.limits import MAX_CASES
 from variatebench._inputs.rounding import describe_precision, infer_rounding
 from variatebench._inputs.table import Table
-from variatebench.generators import _claims
-from variatebench.generators._claims import Claim
-from variatebench.generators._errors import UsageError
-from variatebench.generators._recorded import Recorded, Rounding
-from variatebench.generators._types import Array
+from variatebench.validators import Claim
+from variatebench.validators._data.errors import UsageError
+from variatebench.validators._data.recorded import Recorded, Rounding
+from variatebench.validators._data.types import Array
 
 
 @dataclass(frozen=True)
@@ -37,15 +37,15 @@ class Reading:
     def shape(self) -> tuple[int, ...] | None:
         """The shape of one draw; None where the data decide."""
         match claim := self.claim:
-            case _claims.Distribution() | _claims.Moments() | _claims.Estimate():
+            case validators.Distribution() | validators.Moments() | validators.Estimate():
                 return ()
-            case _claims.BrownianMotion() | _claims.Martingale():
+            case validators.BrownianMotion() | validators.Martingale():
                 return (len(claim.times),)
-            case _claims.CorrelatedBrownian():
+            case validators.CorrelatedBrownian():
                 return len(claim.times), len(claim.cov)
-            case _claims.MultivariateNormal():
+            case validators.MultivariateNormal():
                 return (len(claim.mean),)
-            case _claims.UniformCube():
+            case validators.UniformCube():
                 return (claim.dim,)
         return None
 
@@ -93,14 +93,14 @@ class Reading:
 
     def _sample(self, label: str, values: Array, table: Table, notes: list[str]) -> Sample:
         claim = self.claim
-        if isinstance(claim, _claims.MarkovChain):
+        if isinstance(claim, validators.MarkovChain):
             recorded = Recorded(self._states(values, len(claim.matrix), notes))
-        elif isinstance(claim, _claims.UniformSource) and values.dtype.kind in "iu":
+        elif isinstance(claim, validators.UniformSource) and values.dtype.kind in "iu":
             recorded = Recorded(_unit_interval(values, claim.bits, table.text, notes))
         else:
             recorded = self._with_rounding(values, table)
             notes += describe_precision(recorded, table.text and self.rounding is None)
-        if isinstance(claim, _claims.PoissonProcess):
+        if isinstance(claim, validators.PoissonProcess):
             paths: Any = np.split(recorded.values, np.cumsum(table.lengths)[:-1])
             recorded = Recorded(paths, recorded.rounding)
         return Sample(label, recorded, (*table.notes, *notes))
@@ -109,7 +109,7 @@ class Reading:
         if self.rounding or not table.text:
             return Recorded(values, self.rounding)
         claim = self.claim
-        counts = isinstance(claim, _claims.Distribution) and claim._law.integer
+        counts = isinstance(claim, validators.Distribution) and claim.scalar_law.integer
         if not counts:
             return infer_rounding(values if self.shape is None else values.astype(float))
         # Counts that all end in 0 are a defect, unless they were written as 1.23457e+06.

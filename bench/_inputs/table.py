@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from variatebench.generators._errors import UsageError, suggestion
-from variatebench.generators._types import Array
+from variatebench.validators._data.errors import UsageError, suggestion
+from variatebench.validators._data.types import Array
 
 
 @dataclass(frozen=True)

@@ -18,8 +18,8 @@ from variatebench._inputs.dialect import Line
 from variatebench._inputs.layout import Layout, find_layout
 from variatebench._inputs.limits import require_few_values
 from variatebench._inputs.table import Format, Table, is_whole, shown
-from variatebench.generators._errors import UsageError
-from variatebench.generators._types import Array, Floats
+from variatebench.validators._data.errors import UsageError
+from variatebench.validators._data.types import Array, Floats
 
 _HEAD_LINES = 300
 _HEAD_CHARACTERS = 300_000

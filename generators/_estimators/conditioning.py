@@ -8,12 +8,8 @@ from typing import Any, Literal
 import numpy as np
 from scipy import integrate, stats
 
-from variatebench.generators._arguments import finite, integer, require
-from variatebench.generators._claims import Estimate
 from variatebench.generators._estimators.plain import finite_values
-from variatebench.generators._laws.scipy_laws import is_integer
 from variatebench.generators._registry import register
-from variatebench.generators._types import Floats, Function, Integers, RandomSource
 from variatebench.generators._variates.discrete import geometric
 from variatebench.generators._variates.inputs import (
     edges_of,
@@ -22,6 +18,10 @@ from variatebench.generators._variates.inputs import (
     sample,
     uniforms,
 )
+from variatebench.validators import Estimate
+from variatebench.validators._data.arguments import finite, integer, require
+from variatebench.validators._data.types import Floats, Function, Integers, RandomSource
+from variatebench.validators._laws.scipy_laws import is_integer
 
 Allocation = Literal["proportional", "optimal"] | Sequence[int]
 

@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from variatebench.generators._arguments import finite, integer
-from variatebench.generators._claims import Estimate
 from variatebench.generators._estimators.plain import finite_values
 from variatebench.generators._registry import register
-from variatebench.generators._types import Floats, Function, RandomSource
 from variatebench.generators._variates.inputs import Box
+from variatebench.validators import Estimate
+from variatebench.validators._data.arguments import finite, integer
+from variatebench.validators._data.types import Floats, Function, RandomSource
 
 _PILOT = 2000
 _MEAN, _SQUARE = np.e - 1, (np.e**2 - 1) / 2  # of e^U

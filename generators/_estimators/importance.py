@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 from scipy import integrate, special, stats
 
-from variatebench.generators._arguments import finite, positive, require
-from variatebench.generators._claims import Estimate
 from variatebench.generators._estimators.plain import finite_values
 from variatebench.generators._registry import register
-from variatebench.generators._types import Floats, Function, RandomSource
 from variatebench.generators._variates.inputs import method_of, open_uniforms, refuse_where
+from variatebench.validators import Estimate
+from variatebench.validators._data.arguments import finite, positive, require
+from variatebench.validators._data.types import Floats, Function, RandomSource
 
 _QUARTER_TURN = np.pi / 2
 _THRESHOLD = 4.0

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from variatebench.generators._claims import Estimate
 from variatebench.generators._registry import register
-from variatebench.generators._types import Floats, Function, RandomSource
 from variatebench.generators._variates.inputs import Box, evaluate, refuse_where
 from variatebench.generators._variates.theory import ball_volume
 from variatebench.generators._variates.vectors import in_unit_ball, membership
+from variatebench.validators import Estimate
+from variatebench.validators._data.types import Floats, Function, RandomSource
 
 
 def finite_values(name: str, function: Function, *coordinates: Floats) -> Floats:

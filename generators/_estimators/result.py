@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from variatebench.generators._arguments import finite, require
-from variatebench.generators._types import Array, Floats
+from variatebench.validators._data.arguments import finite, require
+from variatebench.validators._data.types import Array, Floats
 
 # A mantissa is cut into three pieces; a block's sums of their products stay below 2**53.
 _PIECE = 18

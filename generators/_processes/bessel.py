@@ -9,7 +9,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from variatebench.generators._arguments import (
+from variatebench.generators._processes import bessel_claims
+from variatebench.generators._processes.geometric import gbm
+from variatebench.generators._processes.grids import even_grid, uneven_grid
+from variatebench.generators._registry import register
+from variatebench.validators._data.arguments import (
     finite,
     integer,
     non_negative,
@@ -17,11 +21,7 @@ from variatebench.generators._arguments import (
     require,
     time_grid,
 )
-from variatebench.generators._processes import bessel_claims
-from variatebench.generators._processes.geometric import gbm
-from variatebench.generators._processes.grids import even_grid, uneven_grid
-from variatebench.generators._registry import register
-from variatebench.generators._types import Floats
+from variatebench.validators._data.types import Floats
 
 _HUGE_MEAN = 1e10
 

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from scipy import special, stats
 
-from variatebench.generators._claims import Claim, Distribution, Mapped, Martingale, Transitions
 from variatebench.generators._processes.laws import Law, require_theory
-from variatebench.generators._types import Floats
+from variatebench.validators import Claim, Distribution, Mapped, Martingale, Transitions
+from variatebench.validators._data.types import Floats
 
 
 def reflected(times: Floats, index: float, start: float) -> Claim:

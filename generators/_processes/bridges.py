@@ -7,7 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from variatebench.generators._arguments import (
+from variatebench.generators._processes.brownian import brownian_motion
+from variatebench.generators._processes.grids import even_grid, uneven_grid
+from variatebench.generators._processes.laws import require_theory
+from variatebench.generators._registry import register
+from variatebench.validators import Always, BrownianMotion, Claim, GaussianProcess
+from variatebench.validators._data.arguments import (
     array,
     finite,
     integer,
@@ -16,12 +21,7 @@ from variatebench.generators._arguments import (
     require,
     time_grid,
 )
-from variatebench.generators._claims import Always, BrownianMotion, Claim, GaussianProcess
-from variatebench.generators._processes.brownian import brownian_motion
-from variatebench.generators._processes.grids import even_grid, uneven_grid
-from variatebench.generators._processes.laws import require_theory
-from variatebench.generators._registry import register
-from variatebench.generators._types import Floats
+from variatebench.validators._data.types import Floats
 
 Simulator = Callable[[np.random.Generator, int, Floats], ArrayLike]
 

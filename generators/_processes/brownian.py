@@ -3,11 +3,11 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from variatebench.generators._arguments import finite, integer, non_negative, time_grid
-from variatebench.generators._claims import BrownianMotion
 from variatebench.generators._processes.grids import even_grid, running_sum, uneven_grid
 from variatebench.generators._registry import register
-from variatebench.generators._types import Floats
+from variatebench.validators import BrownianMotion
+from variatebench.validators._data.arguments import finite, integer, non_negative, time_grid
+from variatebench.validators._data.types import Floats
 
 
 def brownian_motion(

@@ -6,10 +6,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from variatebench.generators._arguments import integer, probabilities, require, transition_matrix
-from variatebench.generators._claims import MarkovChain
 from variatebench.generators._registry import register
-from variatebench.generators._types import Floats, Integers, RandomSource
+from variatebench.validators import MarkovChain
+from variatebench.validators._data.arguments import (
+    integer,
+    probabilities,
+    require,
+    transition_matrix,
+)
+from variatebench.validators._data.types import Floats, Integers, RandomSource
 
 # Below this many paths, a Python loop over each is faster than numpy calls across them.
 _FEW_PATHS = 64

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from variatebench.generators._arguments import array, finite, require
-from variatebench.generators._errors import UsageError
-from variatebench.generators._types import Floats, Function
+from variatebench.validators import UsageError
+from variatebench.validators._data.arguments import array, finite, require
+from variatebench.validators._data.types import Floats, Function
 
 Curve = float | Callable[..., Any]
 

@@ -6,15 +6,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import stats
 
-from variatebench.generators._arguments import integer, require, time_grid
-from variatebench.generators._claims import Claim, Distribution, Mapped, Moments
 from variatebench.generators._processes.bessel import cir
 from variatebench.generators._processes.coefficients import shaped
 from variatebench.generators._processes.events import split, unit_arrivals
 from variatebench.generators._processes.grids import running_sum, uneven_grid
 from variatebench.generators._processes.laws import Law, require_theory
 from variatebench.generators._registry import register
-from variatebench.generators._types import Floats, Function, Integers
+from variatebench.validators import Claim, Distribution, Mapped, Moments
+from variatebench.validators._data.arguments import integer, require, time_grid
+from variatebench.validators._data.types import Floats, Function, Integers
 
 Intensity = ArrayLike | Callable[[np.random.Generator, int, Floats], ArrayLike]
 

@@ -10,7 +10,6 @@ from typing import Any
 
 import numpy as np
 
-from variatebench.generators._claims import Convergence
 from variatebench.generators._processes.laws import require_theory
 from variatebench.generators._processes.schemes import (
     euler,
@@ -19,7 +18,8 @@ from variatebench.generators._processes.schemes import (
     three_point_euler,
 )
 from variatebench.generators._registry import register
-from variatebench.generators._types import Floats, Function
+from variatebench.validators import Convergence
+from variatebench.validators._data.types import Floats, Function
 
 
 @dataclass(frozen=True)

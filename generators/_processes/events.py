@@ -5,8 +5,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from variatebench.generators._errors import UsageError
-from variatebench.generators._types import Array, Floats, Integers
+from variatebench.validators import UsageError
+from variatebench.validators._data.types import Array, Floats, Integers
 
 _MAX_EVENTS = 2e9
 

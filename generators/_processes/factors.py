@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.linalg import lapack
 
-from variatebench.generators._types import Floats
+from variatebench.validators._data.types import Floats
 
 
 def correlated_normals(rng: np.random.Generator, count: int, cov: Floats) -> Floats:

@@ -10,12 +10,18 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import fft
 
-from variatebench.generators._arguments import finite, integer, non_negative, require, time_grid
-from variatebench.generators._claims import Claim, GaussianProcess
 from variatebench.generators._processes.factors import correlated_normals
 from variatebench.generators._processes.grids import even_grid, uneven_grid
 from variatebench.generators._registry import register
-from variatebench.generators._types import Floats
+from variatebench.validators import Claim, GaussianProcess
+from variatebench.validators._data.arguments import (
+    finite,
+    integer,
+    non_negative,
+    require,
+    time_grid,
+)
+from variatebench.validators._data.types import Floats
 
 _BLOCK = 2**15  # complex numbers transformed at a time, within the cache
 

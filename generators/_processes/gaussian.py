@@ -7,7 +7,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import integrate, special, stats
 
-from variatebench.generators._arguments import (
+from variatebench.generators._processes.coefficients import Curve, as_function, on_times
+from variatebench.generators._processes.factors import correlated_normals
+from variatebench.generators._processes.grids import even_grid, running_sum, uneven_grid
+from variatebench.generators._processes.laws import require_theory
+from variatebench.generators._registry import register
+from variatebench.validators import Claim, GaussianProcess, Transitions, UsageError
+from variatebench.validators._data.arguments import (
     covariance,
     finite,
     integer,
@@ -15,14 +21,7 @@ from variatebench.generators._arguments import (
     require,
     time_grid,
 )
-from variatebench.generators._claims import Claim, GaussianProcess, Transitions
-from variatebench.generators._errors import UsageError
-from variatebench.generators._processes.coefficients import Curve, as_function, on_times
-from variatebench.generators._processes.factors import correlated_normals
-from variatebench.generators._processes.grids import even_grid, running_sum, uneven_grid
-from variatebench.generators._processes.laws import require_theory
-from variatebench.generators._registry import register
-from variatebench.generators._types import Floats, Function
+from variatebench.validators._data.types import Floats, Function
 
 
 def gaussian_process(

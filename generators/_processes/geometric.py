@@ -3,7 +3,13 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from variatebench.generators._arguments import (
+from variatebench.generators._processes.brownian import brownian_motion
+from variatebench.generators._processes.coefficients import per_coordinate
+from variatebench.generators._processes.factors import correlated_normals
+from variatebench.generators._processes.grids import even_grid, running_sum, uneven_grid
+from variatebench.generators._registry import register
+from variatebench.validators import BrownianMotion, Claim, CorrelatedBrownian, Mapped, Martingale
+from variatebench.validators._data.arguments import (
     covariance,
     finite,
     integer,
@@ -12,19 +18,7 @@ from variatebench.generators._arguments import (
     require,
     time_grid,
 )
-from variatebench.generators._claims import (
-    BrownianMotion,
-    Claim,
-    CorrelatedBrownian,
-    Mapped,
-    Martingale,
-)
-from variatebench.generators._processes.brownian import brownian_motion
-from variatebench.generators._processes.coefficients import per_coordinate
-from variatebench.generators._processes.factors import correlated_normals
-from variatebench.generators._processes.grids import even_grid, running_sum, uneven_grid
-from variatebench.generators._registry import register
-from variatebench.generators._types import Floats
+from variatebench.validators._data.types import Floats
 
 
 def correlated_brownian(

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from variatebench.generators._types import Array, Floats
+from variatebench.validators._data.types import Array, Floats
 
 
 def even_grid(horizon: float, steps: int) -> Floats:

@@ -4,13 +4,20 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special, stats
 
-from variatebench.generators._arguments import array, finite, integer, positive, require, time_grid
-from variatebench.generators._claims import Claim, Mapped, Martingale, Moments
 from variatebench.generators._processes.geometric import gbm
 from variatebench.generators._processes.grids import end_point, even_grid, running_sum, uneven_grid
 from variatebench.generators._processes.laws import require_theory
 from variatebench.generators._registry import register
-from variatebench.generators._types import Floats
+from variatebench.validators import Claim, Mapped, Martingale, Moments
+from variatebench.validators._data.arguments import (
+    array,
+    finite,
+    integer,
+    positive,
+    require,
+    time_grid,
+)
+from variatebench.validators._data.types import Floats
 
 _BLOCK = 2**15  # prices held at a time
 

@@ -3,12 +3,12 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from variatebench.generators._arguments import integer, positive, rate_matrix
-from variatebench.generators._claims import JumpProcess
 from variatebench.generators._processes.chains import initial_law, walk
 from variatebench.generators._processes.events import refuse_too_many, split
 from variatebench.generators._registry import register
-from variatebench.generators._types import Floats, Integers
+from variatebench.validators import JumpProcess
+from variatebench.validators._data.arguments import integer, positive, rate_matrix
+from variatebench.validators._data.types import Floats, Integers
 
 
 def markov_jump(

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from variatebench.generators._errors import UsageError
-from variatebench.generators._types import Floats, Function
+from variatebench.validators import UsageError
+from variatebench.validators._data.types import Floats, Function
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special, stats
 
-from variatebench.generators._arguments import (
+from variatebench.generators._processes.events import refuse_too_many
+from variatebench.generators._processes.grids import end_point, even_grid, running_sum, uneven_grid
+from variatebench.generators._processes.laws import Law, require_theory
+from variatebench.generators._registry import register
+from variatebench.validators import Claim, Mapped, Martingale, Moments, Transitions
+from variatebench.validators._data.arguments import (
     finite,
     integer,
     non_negative,
@@ -16,12 +21,7 @@ from variatebench.generators._arguments import (
     require,
     time_grid,
 )
-from variatebench.generators._claims import Claim, Mapped, Martingale, Moments, Transitions
-from variatebench.generators._processes.events import refuse_too_many
-from variatebench.generators._processes.grids import end_point, even_grid, running_sum, uneven_grid
-from variatebench.generators._processes.laws import Law, require_theory
-from variatebench.generators._registry import register
-from variatebench.generators._types import Floats, Function
+from variatebench.validators._data.types import Floats, Function
 
 
 def compound_poisson(

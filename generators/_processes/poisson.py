@@ -4,16 +4,14 @@ import numpy as np
 from scipy import integrate
 from scipy.optimize import elementwise
 
-from variatebench.generators._arguments import integer, non_negative, positive, require
-from variatebench.generators._claims import AcceptanceRate, Claim, PoissonProcess
-from variatebench.generators._draws import Draws
-from variatebench.generators._errors import UsageError
 from variatebench.generators._processes.coefficients import Curve, as_function, on_times
 from variatebench.generators._processes.events import refuse_too_many, split, unit_arrivals
 from variatebench.generators._processes.grids import even_grid
 from variatebench.generators._processes.laws import require_theory
 from variatebench.generators._registry import register
-from variatebench.generators._types import Floats, Function
+from variatebench.validators import AcceptanceRate, Claim, Draws, PoissonProcess, UsageError
+from variatebench.validators._data.arguments import integer, non_negative, positive, require
+from variatebench.validators._data.types import Floats, Function
 
 _PROBES = 4096  # steps of the grid on which a user's function is examined before any draw
 

@@ -20,10 +20,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from variatebench.generators._arguments import array, finite, positive, require
-from variatebench.generators._errors import UsageError
 from variatebench.generators._processes.coefficients import shaped
-from variatebench.generators._types import Floats, Function
+from variatebench.validators import UsageError
+from variatebench.validators._data.arguments import array, finite, positive, require
+from variatebench.validators._data.types import Floats, Function
 
 Coefficient = ArrayLike | Callable[[float, Floats], Any]
 Payoff = Callable[[Floats], Any]

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from variatebench.generators._arguments import require
-from variatebench.generators._types import Floats
 from variatebench.generators._uniform.lcg import LCG
 from variatebench.generators._uniform.stream import Stream
+from variatebench.validators._data.arguments import require
+from variatebench.validators._data.types import Floats
 
 _ONE = 2**53
 

@@ -3,11 +3,11 @@
 import math
 from typing import Self
 
-from variatebench.generators._arguments import integer, require
-from variatebench.generators._types import Array, Floats, RandomSource
 from variatebench.generators._uniform.primes import prime_factors
 from variatebench.generators._uniform.recurrence import Recurrence
 from variatebench.generators._uniform.stream import Stream, random_below
+from variatebench.validators._data.arguments import integer, require
+from variatebench.validators._data.types import Array, Floats, RandomSource
 
 Constants = tuple[int, int, int]
 

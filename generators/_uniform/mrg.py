@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from variatebench.generators._arguments import integer, require
-from variatebench.generators._types import Array, Floats, RandomSource
 from variatebench.generators._uniform.recurrence import Recurrence
 from variatebench.generators._uniform.stream import Stream, random_below
+from variatebench.validators._data.arguments import integer, require
+from variatebench.validators._data.types import Array, Floats, RandomSource
 
 
 class MRG(Stream):

@@ -3,7 +3,7 @@
 import itertools
 import math
 
-from variatebench.generators._errors import UsageError
+from variatebench.validators import UsageError
 
 _SMALL_PRIMES = (2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37, 41)
 _PATIENCE = 2**21  # enough for a second-largest factor of about twelve digits

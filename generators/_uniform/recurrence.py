@@ -12,7 +12,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from variatebench.generators._types import Array, Floats
+from variatebench.validators._data.types import Array, Floats
 
 Vector = tuple[int, ...]
 Matrix = tuple[Vector, ...]

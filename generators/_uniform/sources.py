@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from variatebench.generators._arguments import integer, require
-from variatebench.generators._claims import UniformSource
 from variatebench.generators._registry import register
-from variatebench.generators._types import Floats, RandomSource
 from variatebench.generators._uniform.combined import CombinedLCG
 from variatebench.generators._uniform.lcg import LCG, MCG128, Constants
 from variatebench.generators._uniform.mrg import MRG32k3a
 from variatebench.generators._uniform.stream import random_below
 from variatebench.generators._variates.inputs import one_of, uniforms
+from variatebench.validators import UniformSource
+from variatebench.validators._data.arguments import integer, require
+from variatebench.validators._data.types import Floats, RandomSource
 
 _LECUYER_1988 = ((40014, 0, 2147483563), (40692, 0, 2147483399))
 _WICHMANN_HILL = ((171, 0, 30269), (172, 0, 30307), (170, 0, 30323))

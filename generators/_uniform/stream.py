@@ -8,9 +8,9 @@ from typing import Self, overload
 
 import numpy as np
 
-from variatebench.generators._arguments import integer
-from variatebench.generators._types import Floats, RandomSource
 from variatebench.generators._variates.inputs import uniforms
+from variatebench.validators._data.arguments import integer
+from variatebench.validators._data.types import Floats, RandomSource
 
 _BITS_PER_UNIFORM = 24  # few enough for any source here to supply
 

@@ -4,10 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from variatebench.generators._arguments import integer
-from variatebench.generators._draws import Draws
-from variatebench.generators._errors import UsageError
-from variatebench.generators._types import Array, Floats
+from variatebench.validators import Draws, UsageError
+from variatebench.validators._data.arguments import integer
+from variatebench.validators._data.types import Array, Floats
 
 Attempt = Callable[[int], tuple[Array, Array]]
 

@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
-from variatebench.generators._arguments import integer
-from variatebench.generators._claims import Distribution
 from variatebench.generators._registry import register
-from variatebench.generators._types import Array, Floats, Integers, RandomSource
 from variatebench.generators._variates.inputs import uniforms
 from variatebench.generators._variates.tables import table_of
+from variatebench.validators import Distribution
+from variatebench.validators._data.arguments import integer
+from variatebench.validators._data.types import Array, Floats, Integers, RandomSource
 
 _BLOCK = 2**13
 

@@ -3,11 +3,11 @@
 import numpy as np
 from scipy import stats
 
-from variatebench.generators._arguments import finite, positive, require
-from variatebench.generators._claims import Distribution
 from variatebench.generators._registry import register
-from variatebench.generators._types import Floats, RandomSource
 from variatebench.generators._variates.inputs import interval, open_uniforms, uniforms
+from variatebench.validators import Distribution
+from variatebench.validators._data.arguments import finite, positive, require
+from variatebench.validators._data.types import Floats, RandomSource
 
 
 @register(

@@ -8,16 +8,16 @@ from typing import Any, Literal
 import numpy as np
 from scipy import integrate, stats
 
-from variatebench.generators._arguments import array, probabilities, require
-from variatebench.generators._claims import Density, Distribution
 from variatebench.generators._registry import register
-from variatebench.generators._types import Array, Floats, Function, Integers, RandomSource
 from variatebench.generators._variates.closed_form import exponential
 from variatebench.generators._variates.envelope import refuse_negative, rejection
 from variatebench.generators._variates.inputs import edges_of, evaluate, one_of, sample, uniforms
 from variatebench.generators._variates.normal import box_muller
 from variatebench.generators._variates.tables import cumulative_of
 from variatebench.generators._variates.theory import mixture_law
+from variatebench.validators import Density, Distribution
+from variatebench.validators._data.arguments import array, probabilities, require
+from variatebench.validators._data.types import Array, Floats, Function, Integers, RandomSource
 
 
 def _choose(rng: RandomSource, n: int, masses: Floats) -> Integers:

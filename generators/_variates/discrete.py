@@ -3,13 +3,13 @@
 import numpy as np
 from scipy import stats
 
-from variatebench.generators._arguments import integer, probability, require
-from variatebench.generators._claims import Distribution
 from variatebench.generators._registry import register
-from variatebench.generators._types import Array, Integers, RandomSource
 from variatebench.generators._variates.acceptance import accept_reject
 from variatebench.generators._variates.closed_form import exponential
 from variatebench.generators._variates.inputs import uniforms
+from variatebench.validators import Distribution
+from variatebench.validators._data.arguments import integer, probability, require
+from variatebench.validators._data.types import Array, Integers, RandomSource
 
 _DIGIT = 21  # bits taken from one uniform; even a source of 31 bits has ten to spare
 _SMALLEST_P = 1e-12

@@ -6,10 +6,6 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from variatebench.generators._arguments import positive, require
-from variatebench.generators._draws import Draws
-from variatebench.generators._errors import UsageError
-from variatebench.generators._types import Array, Floats, Function, RandomSource
 from variatebench.generators._variates.acceptance import accept_reject
 from variatebench.generators._variates.inputs import (
     evaluate,
@@ -18,6 +14,9 @@ from variatebench.generators._variates.inputs import (
     open_uniforms,
     refuse_where,
 )
+from variatebench.validators import Draws, UsageError
+from variatebench.validators._data.arguments import positive, require
+from variatebench.validators._data.types import Array, Floats, Function, RandomSource
 
 _ROUNDING = 1 + 1e-9
 _TAIL_POINTS = 96

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from variatebench.generators._types import Array, Floats, RandomSource
 from variatebench.generators._variates.acceptance import pick, retry_each
 from variatebench.generators._variates.inputs import open_uniforms
 from variatebench.generators._variates.normal import box_muller
+from variatebench.validators._data.types import Array, Floats, RandomSource
 
 
 def gamma_variates(rng: RandomSource, n: int, shape: Any) -> Floats:

@@ -8,10 +8,10 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from variatebench.generators._arguments import array, finite, integer, require
-from variatebench.generators._draws import values_of
-from variatebench.generators._errors import UsageError
-from variatebench.generators._types import Array, Floats, Function, RandomSource
+from variatebench.validators import UsageError
+from variatebench.validators._data.arguments import array, finite, integer, require
+from variatebench.validators._data.draws import values_of
+from variatebench.validators._data.types import Array, Floats, Function, RandomSource
 
 T = TypeVar("T")
 

@@ -5,11 +5,7 @@ from typing import Any, Literal
 import numpy as np
 from scipy import special, stats
 
-from variatebench.generators._arguments import integer, require
-from variatebench.generators._claims import Density, Distribution
-from variatebench.generators._laws.scipy_laws import is_integer
 from variatebench.generators._registry import register
-from variatebench.generators._types import Floats, Function, RandomSource
 from variatebench.generators._variates.gamma import beta_variates
 from variatebench.generators._variates.inputs import (
     interval,
@@ -20,6 +16,10 @@ from variatebench.generators._variates.inputs import (
 )
 from variatebench.generators._variates.solver import invert
 from variatebench.generators._variates.theory import FormulaLaw
+from variatebench.validators import Density, Distribution
+from variatebench.validators._data.arguments import integer, require
+from variatebench.validators._data.types import Floats, Function, RandomSource
+from variatebench.validators._laws.scipy_laws import is_integer
 
 _SORTED_AT_ONCE = 2**18
 

@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from variatebench.generators._types import Array, Floats, Integers, RandomSource
 from variatebench.generators._variates.acceptance import pick, retry_each
 from variatebench.generators._variates.inputs import open_uniforms
+from variatebench.validators._data.types import Array, Floats, Integers, RandomSource
 
 LARGEST_MEAN = 1e15  # beyond it, doubles no longer hold every whole number that may be drawn
 _TINY = 1e-100  # stands for a parameter of 0, whose logarithm would not be finite

@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 from scipy import linalg
 
-from variatebench.generators._arguments import array, covariance, finite, integer, require
-from variatebench.generators._claims import MultivariateNormal
 from variatebench.generators._registry import register
-from variatebench.generators._types import Floats, RandomSource
 from variatebench.generators._variates.normal import box_muller
+from variatebench.validators import MultivariateNormal
+from variatebench.validators._data.arguments import array, covariance, finite, integer, require
+from variatebench.validators._data.types import Floats, RandomSource
 
 _DETERMINED = 1e-13  # a coordinate with less than this share of its variance left has none
 

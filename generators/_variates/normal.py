@@ -3,13 +3,12 @@
 import numpy as np
 from scipy import stats
 
-from variatebench.generators._arguments import finite, integer, positive
-from variatebench.generators._claims import AcceptanceRate, Distribution
-from variatebench.generators._draws import Draws
 from variatebench.generators._registry import register
-from variatebench.generators._types import Array, Floats, RandomSource
 from variatebench.generators._variates.acceptance import accept_reject
 from variatebench.generators._variates.inputs import open_uniforms, uniforms
+from variatebench.validators import AcceptanceRate, Distribution, Draws
+from variatebench.validators._data.arguments import finite, integer, positive
+from variatebench.validators._data.types import Array, Floats, RandomSource
 
 
 @register(

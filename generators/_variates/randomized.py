@@ -8,10 +8,7 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
-from variatebench.generators._arguments import integer, require
-from variatebench.generators._claims import Distribution
 from variatebench.generators._registry import register
-from variatebench.generators._types import Floats, Integers, RandomSource
 from variatebench.generators._variates import theory
 from variatebench.generators._variates.gamma import gamma_variates
 from variatebench.generators._variates.inputs import one_of
@@ -21,6 +18,9 @@ from variatebench.generators._variates.log_concave import (
     incomplete_gamma_variates,
     poisson_variates,
 )
+from variatebench.validators import Distribution
+from variatebench.validators._data.arguments import integer, require
+from variatebench.validators._data.types import Floats, Integers, RandomSource
 
 
 def _each(name: str, value: Any, n: int, floor: float, *, strictly: bool = False) -> Floats:

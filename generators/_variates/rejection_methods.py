@@ -5,12 +5,7 @@ from typing import Any, Literal
 import numpy as np
 from scipy import special, stats
 
-from variatebench.generators._arguments import finite, positive, require
-from variatebench.generators._claims import AcceptanceRate, Density, Distribution
-from variatebench.generators._claims.base import Claim
-from variatebench.generators._draws import Draws
 from variatebench.generators._registry import register
-from variatebench.generators._types import Array, Floats, Function, RandomSource
 from variatebench.generators._variates.acceptance import accept_reject
 from variatebench.generators._variates.alias_method import AliasTable
 from variatebench.generators._variates.envelope import check_bound, refuse_negative, rejection
@@ -23,6 +18,9 @@ from variatebench.generators._variates.inputs import (
 )
 from variatebench.generators._variates.tables import table_of
 from variatebench.generators._variates.theory import table_law
+from variatebench.validators import AcceptanceRate, Claim, Density, Distribution, Draws
+from variatebench.validators._data.arguments import finite, positive, require
+from variatebench.validators._data.types import Array, Floats, Function, RandomSource
 
 
 def _beta_claims(alpha: float, beta: float, bound: float | None, normalised: bool) -> list[Claim]:

@@ -5,16 +5,14 @@ from typing import Any, Literal
 import numpy as np
 from scipy import stats
 
-from variatebench.generators._arguments import non_negative, require
-from variatebench.generators._claims import Cost, Distribution
-from variatebench.generators._claims.base import Claim
-from variatebench.generators._draws import Draws
 from variatebench.generators._registry import register
-from variatebench.generators._types import Array, Floats, Integers, RandomSource
 from variatebench.generators._variates.inputs import one_of, open_uniforms, uniforms
 from variatebench.generators._variates.log_concave import log_poisson
 from variatebench.generators._variates.tables import cumulative_of, table_of
 from variatebench.generators._variates.theory import table_law
+from variatebench.validators import Claim, Cost, Distribution, Draws
+from variatebench.validators._data.arguments import non_negative, require
+from variatebench.validators._data.types import Array, Floats, Integers, RandomSource
 
 _BLOCK = 2**15
 _STRIDE = 8  # cycles between two removals of the finished draws

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from variatebench.generators._errors import UsageError
-from variatebench.generators._types import Array, Floats, Function
 from variatebench.generators._variates.inputs import evaluate, interval, refuse_where
+from variatebench.validators import UsageError
+from variatebench.validators._data.types import Array, Floats, Function
 
 _CELLS = 1024
 _BLOCK = 2**14

@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from variatebench.generators._arguments import probabilities, require
-from variatebench.generators._laws.scipy_laws import describe
-from variatebench.generators._types import Array, Floats
 from variatebench.generators._variates.inputs import method_of, offers
+from variatebench.validators._data.arguments import probabilities, require
+from variatebench.validators._data.types import Array, Floats
+from variatebench.validators._laws.scipy_laws import describe
 
 _NEGLIGIBLE = 1e-15  # a tail that is computed as 1 - cdf gets no smaller
 _NEAR = 10**5

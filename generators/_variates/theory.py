@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from scipy import special, stats
 
-from variatebench.generators._claims import Density
-from variatebench.generators._types import Floats, Function
+from variatebench.validators import Density
+from variatebench.validators._data.types import Floats, Function
 
 
 @dataclass(frozen=True)

@@ -3,13 +3,13 @@
 import numpy as np
 from scipy import stats
 
-from variatebench.generators._arguments import finite, integer, positive
-from variatebench.generators._claims import Distribution
 from variatebench.generators._registry import register
-from variatebench.generators._types import Floats, RandomSource
 from variatebench.generators._variates.closed_form import exponential
 from variatebench.generators._variates.gamma import gamma_variates
 from variatebench.generators._variates.normal import box_muller
+from variatebench.validators import Distribution
+from variatebench.validators._data.arguments import finite, integer, positive
+from variatebench.validators._data.types import Floats, RandomSource
 
 _LONGEST_SUM = 32  # of terms; beyond it one gamma variate has the same law for far less work
 

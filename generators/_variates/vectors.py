@@ -5,12 +5,7 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
-from variatebench.generators._arguments import integer, positive, require
-from variatebench.generators._claims import AcceptanceRate, Always, Mapped, UniformCube
-from variatebench.generators._claims.base import Claim
-from variatebench.generators._draws import Draws
 from variatebench.generators._registry import register
-from variatebench.generators._types import Array, Floats, Function, RandomSource
 from variatebench.generators._variates.acceptance import accept_reject
 from variatebench.generators._variates.inputs import (
     Box,
@@ -21,6 +16,9 @@ from variatebench.generators._variates.inputs import (
 )
 from variatebench.generators._variates.multinormal import standard_normals
 from variatebench.generators._variates.theory import ball_volume, sphere_uniforms
+from variatebench.validators import AcceptanceRate, Always, Claim, Draws, Mapped, UniformCube
+from variatebench.validators._data.arguments import integer, positive, require
+from variatebench.validators._data.types import Array, Floats, Function, RandomSource
 
 
 def _lengths(x: Floats) -> Floats:

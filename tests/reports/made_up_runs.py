@@ -6,20 +6,20 @@ from pathlib import Path
 
 import numpy as np
 
-from variatebench.reports._history import History
-from variatebench.reports._record import (
+from variatebench import Run
+from variatebench.reports._history.history import History
+from variatebench.reports._history.tracks import Entry
+from variatebench.reports._record.results import (
     CaseResult,
     CheckResult,
     Environment,
     Performance,
-    Run,
     RunSettings,
     SeedResult,
     combine,
 )
-from variatebench.reports._storage import to_json
-from variatebench.reports._tracks import Entry
-from variatebench.validators._exhibits import Plot, series
+from variatebench.reports._record.storage import to_json
+from variatebench.validators._data.exhibits import Plot, series
 
 FIXTURE = Path(__file__).parent / "format-1" / "run.json"
 

@@ -6,15 +6,15 @@ from made_up_runs import case, check, history, run
 from scipy import integrate, stats
 
 import variatebench as vb
-from variatebench.reports._evidence import (
+from variatebench.reports._history.evidence import (
     ALLOWED_MEAN,
     ALLOWED_SPREAD,
     accumulate,
     log_evidence,
     log_limit,
 )
-from variatebench.reports._html import report_html
-from variatebench.reports._record import Environment, RunSettings
+from variatebench.reports._page.html import report_html
+from variatebench.reports._record.results import Environment, RunSettings
 
 
 def night(index, signal=2.0, *, seed=None, verdict="pass", **fields):

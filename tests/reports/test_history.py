@@ -7,7 +7,7 @@ import pytest
 from made_up_runs import FIXTURE, case, check, history, run, store
 
 from variatebench._cli import main
-from variatebench.reports._record import Performance
+from variatebench.reports._record.results import Performance
 
 OLD, NEW = "Python 3.11, numpy 2.0", "Python 3.13, numpy 2.4"
 

@@ -6,12 +6,12 @@ from dataclasses import replace
 import pytest
 from made_up_runs import FIXTURE, case, catalogue, check, history, run
 
-from variatebench.reports import _html
-from variatebench.reports._html import report_html
-from variatebench.reports._methods import compare_estimators, compare_samplers
-from variatebench.reports._record import Performance
-from variatebench.reports._storage import load_run
-from variatebench.validators._exhibits import Heatmaps, Plot, Table, series
+from variatebench.reports._page import html as _html
+from variatebench.reports._page.html import report_html
+from variatebench.reports._record.results import Performance
+from variatebench.reports._record.storage import load_run
+from variatebench.reports._summary.methods import compare_estimators, compare_samplers
+from variatebench.validators._data.exhibits import Heatmaps, Plot, Table, series
 
 QUIET = [
     "--disable-gpu",

@@ -5,17 +5,17 @@ import matplotlib
 import numpy as np
 import pytest
 
-from variatebench.reports._plots import easel
-from variatebench.reports._scale import Scale
-from variatebench.validators._exhibits import Heatmaps, Plot, Series, series
+from variatebench.reports._plots.canvas import open_canvas
+from variatebench.reports._plots.scale import Scale
+from variatebench.validators._data.exhibits import Heatmaps, Plot, Series, series
 
 STYLES = ("line", "steps", "points", "bars", "reference", "band", "errorbars")
 BLUE = "#0072b2"
 
 
 def drawn(exhibit):
-    with easel() as board:
-        return [ElementTree.fromstring(svg) for svg in board.draw(exhibit).panels.values()]
+    with open_canvas() as canvas:
+        return [ElementTree.fromstring(svg) for svg in canvas.draw(exhibit).panels.values()]
 
 
 def texts(svg):
@@ -70,10 +70,10 @@ def test_labels_stay_text_whatever_the_users_settings():
 
 def test_one_plot_leaves_nothing_on_the_next():
     first = Plot("a", "x", "y", (series("line", "a", [0, 1], [0, 1]),))
-    with easel() as board:
-        before = board.draw(first)
-        board.draw(Heatmaps("h", "to", "from", ("0", "1"), {"": ((0.0, 1.0), (1.0, 0.0))}))
-        assert board.draw(first) == before
+    with open_canvas() as canvas:
+        before = canvas.draw(first)
+        canvas.draw(Heatmaps("h", "to", "from", ("0", "1"), {"": ((0.0, 1.0), (1.0, 0.0))}))
+        assert canvas.draw(first) == before
 
 
 def test_a_small_matrix_shows_its_numbers_in_place():
@@ -87,5 +87,5 @@ def test_a_small_matrix_shows_its_numbers_in_place():
 
 def test_lines_differ_by_more_than_colour():
     layers = tuple(series("line", label, [0, 1], [0, 1]) for label in "abc")
-    with easel() as board:
-        assert len({key.shape for key in board.draw(Plot("", "x", "y", layers)).legend}) == 3
+    with open_canvas() as canvas:
+        assert len({key.shape for key in canvas.draw(Plot("", "x", "y", layers)).legend}) == 3

@@ -7,11 +7,12 @@ import numpy as np
 import pytest
 from made_up_runs import FIXTURE, case, catalogue, check, plot, run
 
-from variatebench.generators._errors import UsageError
+import variatebench as vb
 from variatebench.reports._output import prepare_folder
-from variatebench.reports._record import CheckResult, SeedResult
-from variatebench.reports._storage import case_from_json, load_run, to_json, write_atomically
-from variatebench.validators._exhibits import Heatmaps, Table
+from variatebench.reports._record.results import CheckResult, SeedResult
+from variatebench.reports._record.storage import case_from_json, load_run, to_json, write_atomically
+from variatebench.validators._data.errors import UsageError
+from variatebench.validators._data.exhibits import Heatmaps, Table
 
 MINIMAL = {
     "format": 1,
@@ -39,7 +40,7 @@ def test_a_run_comes_back_equal(tmp_path):
     rich = check(interval=(0.0, 1.0), signals={"z": -1.5}, exhibits=(picture, maps, table))
     record = run(case("é\udc80", rich), tables=(table,))
     record.write(tmp_path, html=False)
-    assert load_run(tmp_path) == load_run(tmp_path / "run.json") == record
+    assert vb.load_run(tmp_path) == vb.load_run(tmp_path / "run.json") == record
     assert case_from_json(to_json(record.cases[0])) == record.cases[0]
 
 
@@ -57,14 +58,14 @@ def test_numbers_that_json_lacks_become_unknown():
 
 def test_the_minimal_keys_are_enough_and_unknown_ones_are_ignored(tmp_path):
     (tmp_path / "run.json").write_text(json.dumps({**MINIMAL, "added_later": [1]}))
-    record = load_run(tmp_path)
+    record = vb.load_run(tmp_path)
     assert record.cases[0].checks[0].seeds == (SeedResult(7, 0.01, None),)
     record.write(tmp_path / "again")
     assert "PASS" in (tmp_path / "again" / "report.html").read_text("utf-8")
 
 
 def test_a_stored_format_1_run_still_opens():
-    record = load_run(FIXTURE)
+    record = vb.load_run(FIXTURE)
     assert record.format == 1
     assert {case.verdict for case in record.cases} == {"pass", "fail", "error"}
     assert any(check.exhibits for check in record.cases[0].checks)
@@ -126,7 +127,7 @@ def test_a_folder_that_cannot_be_written_is_refused(tmp_path, folder):
 def test_without_html_nothing_slow_is_imported_and_no_stale_page_stays(tmp_path):
     (tmp_path / "report.html").write_text("an earlier run")
     script = (
-        "import sys; from variatebench.reports._storage import load_run;"
+        "import sys; from variatebench import load_run;"
         "load_run(sys.argv[1]).write(sys.argv[2], html=False);"
         "assert not {'matplotlib', 'pandas', 'jinja2'} & set(sys.modules)"
     )

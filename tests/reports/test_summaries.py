@@ -8,12 +8,12 @@ from xml.etree import ElementTree
 import pytest
 from made_up_runs import case, check, run
 
-from variatebench.reports._csv import results_csv
-from variatebench.reports._junit import junit_xml
-from variatebench.reports._markdown import run_markdown
-from variatebench.reports._record import CaseResult, RunSettings
-from variatebench.reports._text import summary
-from variatebench.reports._wording import number
+from variatebench.reports._formats.csv import results_csv
+from variatebench.reports._formats.junit import junit_xml
+from variatebench.reports._formats.markdown import run_markdown
+from variatebench.reports._formats.text import summary
+from variatebench.reports._record.results import CaseResult, RunSettings
+from variatebench.reports._summary.wording import number
 
 BROKEN = case(
     "broken",

@@ -5,10 +5,10 @@ import pytest
 from scipy import stats
 
 import variatebench as vb
-from variatebench.validators._cells import Independence, merge_cells
-from variatebench.validators._evidence import Evidence, binomial, poisson, worst
-from variatebench.validators._fit.anderson_darling import anderson_darling_p_value
-from variatebench.validators._fit.ks import ks_p_value
+from variatebench.validators._battery.fit.anderson_darling import anderson_darling_p_value
+from variatebench.validators._battery.fit.ks import ks_p_value
+from variatebench.validators._statistics.cells import Independence, merge_cells
+from variatebench.validators._statistics.evidence import Evidence, binomial, poisson, worst
 
 SEED = 11
 

@@ -6,9 +6,9 @@ import pytest
 
 from variatebench._audit import awkward, faults  # noqa: F401
 from variatebench._audit.specimens import AWKWARD, FAULTS
-from variatebench._runner import run_cases
-from variatebench._settings import Settings
-from variatebench.validators._base import VALIDATORS
+from variatebench._execution.runner import run_cases
+from variatebench._suites.settings import Settings
+from variatebench.validators._core.validator import VALIDATORS
 
 NORMAL, PATHS, CHAIN = "smooth[law=norm()]", "ragged_grid", "chain[matrix=ordinary]"
 VECTORS, JUMPS = "rank_two_in_four_dimensions", "jump_process[last=1]"
@@ -122,7 +122,7 @@ def test_an_awkward_generator_passes_the_whole_battery(name):
         ("drift_coefficient_off[error=0.01]", "weak_order", "wrong limit"),
     ],
 )
-def test_the_most_telling_failure_leads_and_says_what_is_wrong(fault, validator, words):
+def test_the_right_failure_leads_and_says_what_is_wrong(fault, validator, words):
     lead = result_of(FAULTS[fault]).checks[0]
     assert (lead.verdict, lead.validator) == ("fail", validator)
     assert words in lead.message

@@ -1,5 +1,3 @@
-"""Tests of a uniform source's binary digits, where the old generators give themselves away."""
+"""Uniform sources, and their binary digits, where the old generators give themselves away."""
 
-from variatebench.validators._sources import birthday_spacings, collisions, low_bits
-
-__all__ = ["birthday_spacings", "collisions", "low_bits"]
+from variatebench.validators._sources import birthday_spacings, collisions, low_bits  # noqa: F401

@@ -1,15 +1,15 @@
 """Marsaglia's birthday spacings: on a lattice, the gaps between points repeat."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
-from variatebench.validators._base import Finding, Tally, register_validator
-from variatebench.validators._evidence import conclude, poisson_excess, worst
-from variatebench.validators._exhibits import Plot, series
-from variatebench.validators._sample import Sample
+from variatebench.validators._core.sample import Sample
+from variatebench.validators._core.validator import Finding, Tally, register_validator
+from variatebench.validators._data.exhibits import Plot, series
 from variatebench.validators._sources.digits import Digits, Grid, SourceValidator, repeats
+from variatebench.validators._sources.uniform_source import UniformSource
+from variatebench.validators._statistics.evidence import conclude, poisson_excess, worst
 
 _WIDTHS = (32, 21)
 _MAX_VALUES = 1 << 20  # of one call; the Poisson law needs repeats to be rare among the points
@@ -27,9 +27,9 @@ class BirthdaySpacings(SourceValidator):
     """
 
     name = "birthday_spacings"
-    telling = 1.2
+    headline_weight = 1.2
 
-    def count(self, sample: Sample, digits: Digits) -> Tally:
+    def count(self, sample: Sample[UniformSource], digits: Digits) -> Tally:
         digits = digits._replace(words=digits.words[:_MAX_VALUES])
         widths = sorted({min(width, digits.bits) for width in _WIDTHS}, reverse=True)
         grids = {}
@@ -57,7 +57,7 @@ class BirthdaySpacings(SourceValidator):
             f"a lattice of 2^{_visible_bits(tally['cubes'], expected[0])} points would show",
         )
 
-    def exhibits(self, claim: Any, tally: Tally) -> Sequence[Plot]:
+    def exhibits(self, claim: UniformSource, tally: Tally) -> Sequence[Plot]:
         if "strip" not in tally or not len(pairs := np.concatenate(tally["strip"])):
             return ()
         dots = series("points", "", *pairs[:_SHOWN].T)

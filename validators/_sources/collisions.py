@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from variatebench.validators._base import Finding, Tally, register_validator
-from variatebench.validators._evidence import conclude, poisson, worst
-from variatebench.validators._sample import Sample
+from variatebench.validators._core.sample import Sample
+from variatebench.validators._core.validator import Finding, Tally, register_validator
 from variatebench.validators._sources.digits import Digits, Grid, SourceValidator, repeats
+from variatebench.validators._sources.uniform_source import UniformSource
+from variatebench.validators._statistics.evidence import conclude, poisson, worst
 
 _WIDTHS = (16, 4)
 _CELL_BITS = 32
@@ -24,7 +25,7 @@ class Collisions(SourceValidator):
 
     name = "collisions"
 
-    def count(self, sample: Sample, digits: Digits) -> Tally:
+    def count(self, sample: Sample[UniformSource], digits: Digits) -> Tally:
         widths = sorted({min(width, digits.bits) for width in _WIDTHS}, reverse=True)
         grids = {}
         for grid in (Grid(1, digits.bits), *(Grid(_CELL_BITS // w, w) for w in widths)):

@@ -1,14 +1,14 @@
 """A source's values as whole numbers, and runs of them as the cells of a grid."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from variatebench.generators._claims import UniformSource
-from variatebench.generators._types import Array
-from variatebench.validators._base import Finding, Tally, Validator
-from variatebench.validators._evidence import MIN_VALUES
-from variatebench.validators._sample import Sample
+from variatebench.validators._core.sample import Sample
+from variatebench.validators._core.validator import Finding, Tally, Validator
+from variatebench.validators._data.types import Array
+from variatebench.validators._sources.uniform_source import UniformSource
+from variatebench.validators._statistics.evidence import MIN_VALUES
 
 _DOUBLE_BITS = 48  # where none are promised: sound ways to make a double may spoil its last few
 
@@ -43,7 +43,7 @@ class Grid(NamedTuple):
         return f"{what} on 2^{self.dim * self.width} cells"
 
 
-def _digits(sample: Sample) -> Digits:
+def _digits(sample: Sample[UniformSource]) -> Digits:
     details = sample.observation.details
     stored = details.resolution.bits
     bits = min(sample.claim.bits or min(stored - 1, _DOUBLE_BITS), stored)
@@ -51,27 +51,27 @@ def _digits(sample: Sample) -> Digits:
     return Digits(words & (2**bits - 1), bits)
 
 
-class SourceValidator(Validator):
+class SourceValidator(Validator[UniformSource]):
     """All of these assume that the promised binary digits are independent and fair."""
 
     claims = (UniformSource,)
 
-    def tally(self, sample: Sample) -> Tally | None:
+    def tally(self, sample: Sample[UniformSource]) -> Tally | None:
         if sample.observation.impossible:
             return None
         if sample.observation.details.resolution.text:
             return {"reason": ["Values written as decimal text have lost their binary digits"]}
-        digits = sample._once(_digits)
+        digits = sample.shared(_digits)
         return {"n": len(digits.words), **self.count(sample, digits)}
 
-    def judge(self, claim: Any, tally: Tally) -> Finding:
+    def judge(self, claim: UniformSource, tally: Tally) -> Finding:
         if "reason" in tally:
             return Finding.skipped(tally["reason"][0])
         if tally["n"] < MIN_VALUES:
             return Finding.too_few(tally["n"], MIN_VALUES)
         return self.test(tally)
 
-    def count(self, sample: Sample, digits: Digits) -> Tally:
+    def count(self, sample: Sample[UniformSource], digits: Digits) -> Tally:
         raise NotImplementedError
 
     def test(self, tally: Tally) -> Finding:

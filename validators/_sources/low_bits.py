@@ -1,17 +1,17 @@
 """The last binary digits, which repeat quickly in a generator whose modulus is a power of two."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
-from variatebench.generators._types import Array
-from variatebench.validators._base import Finding, Tally, register_validator
-from variatebench.validators._cells import MIN_EXPECTED, detectable
-from variatebench.validators._evidence import Family, chi_square, conclude, worst
-from variatebench.validators._exhibits import Plot, series
-from variatebench.validators._sample import Sample
+from variatebench.validators._core.sample import Sample
+from variatebench.validators._core.validator import Finding, Tally, register_validator
+from variatebench.validators._data.exhibits import Plot, series
+from variatebench.validators._data.types import Array
 from variatebench.validators._sources.digits import Digits, Grid, SourceValidator
+from variatebench.validators._sources.uniform_source import UniformSource
+from variatebench.validators._statistics.cells import MIN_EXPECTED, detectable
+from variatebench.validators._statistics.evidence import Family, chi_square, conclude, worst
 
 _WIDTH = 4
 _PICTURE_BITS, _SHOWN = 9, 600
@@ -27,14 +27,14 @@ class LowBits(SourceValidator):
     """
 
     name = "low_bits"
-    telling = 1.3
+    headline_weight = 1.3
 
-    def count(self, sample: Sample, digits: Digits) -> Tally:
+    def count(self, sample: Sample[UniformSource], digits: Digits) -> Tally:
         width = min(_WIDTH, digits.bits)
         cells = Grid(3, width).cells(Digits(digits.words & (2**width - 1), width))
         table = np.bincount(cells, minlength=8**width).reshape([2**width] * 3)
         tally = {"table": table, "last": [digits.bits]}
-        if sample._opens_case:
+        if sample.first_of_case:
             tally["picture"] = [digits.words[: _SHOWN + 1] & (2**_PICTURE_BITS - 1)]
         return tally
 
@@ -51,7 +51,7 @@ class LowBits(SourceValidator):
             f"{bound:.2%} (root mean square)",
         )
 
-    def exhibits(self, claim: Any, tally: Tally) -> Sequence[Plot]:
+    def exhibits(self, claim: UniformSource, tally: Tally) -> Sequence[Plot]:
         if "picture" not in tally:
             return ()
         low, last = tally["picture"][0], min(tally["last"])

@@ -8,18 +8,18 @@ from scipy import special, stats
 
 from variatebench._audit import models
 from variatebench._audit.specimens import AWKWARD, FAULTS, Rng
-from variatebench.generators._claims import (
+from variatebench.validators import (
     AcceptanceRate,
     Density,
     Distribution,
+    Draws,
     Estimate,
     Moments,
     SameAs,
     UniformSource,
 )
-from variatebench.generators._draws import Draws
-from variatebench.generators._recorded import Recorded, Rounding
-from variatebench.generators._types import Array, Floats
+from variatebench.validators._data.recorded import Recorded, Rounding
+from variatebench.validators._data.types import Array, Floats
 
 plain = AWKWARD.kind("ordinary")
 wild = AWKWARD.kind("heavy tails or strong skew")

@@ -6,7 +6,7 @@ from scipy import stats
 from variatebench._audit import models
 from variatebench._audit.models import GRID, gbm_exact, gbm_orders, gbm_scheme
 from variatebench._audit.specimens import AWKWARD, Rng
-from variatebench.generators._claims import (
+from variatebench.validators import (
     BrownianMotion,
     CorrelatedBrownian,
     GaussianProcess,
@@ -18,8 +18,8 @@ from variatebench.generators._claims import (
     SameAs,
     Transitions,
 )
-from variatebench.generators._recorded import Recorded, Rounding
-from variatebench.generators._types import Array, Floats, Integers
+from variatebench.validators._data.recorded import Recorded, Rounding
+from variatebench.validators._data.types import Array, Floats, Integers
 
 plain = AWKWARD.kind("ordinary")
 rounded = AWKWARD.kind("rounded draws")

@@ -5,7 +5,7 @@ from scipy import signal, special, stats
 
 from variatebench._audit import models
 from variatebench._audit.specimens import FAULTS, Rng
-from variatebench.generators._claims import (
+from variatebench.validators import (
     BrownianMotion,
     Distribution,
     Estimate,
@@ -16,7 +16,7 @@ from variatebench.generators._claims import (
     Transitions,
     UniformSource,
 )
-from variatebench.generators._types import Array, Floats
+from variatebench.validators._data.types import Array, Floats
 
 dependent = FAULTS.kind("right margins, wrong dependence")
 regular = FAULTS.kind("too regular")

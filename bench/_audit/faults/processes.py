@@ -6,7 +6,7 @@ from scipy import special
 from variatebench._audit import models
 from variatebench._audit.models import GRID, RATES, THREE_STATES
 from variatebench._audit.specimens import FAULTS, Rng
-from variatebench.generators._claims import (
+from variatebench.validators import (
     BrownianMotion,
     CorrelatedBrownian,
     GaussianProcess,
@@ -17,7 +17,7 @@ from variatebench.generators._claims import (
     SameAs,
     Transitions,
 )
-from variatebench.generators._types import Array, Floats, Integers
+from variatebench.validators._data.types import Array, Floats, Integers
 
 timing = FAULTS.kind("time mishandled")
 path_law = FAULTS.kind("wrong path law")

@@ -4,7 +4,7 @@ import numpy as np
 
 from variatebench._audit.models import MU, VOLATILITY, gbm_orders, gbm_scheme
 from variatebench._audit.specimens import FAULTS
-from variatebench.generators._types import Floats
+from variatebench.validators._data.types import Floats
 
 wrong = FAULTS.kind("wrong scheme")
 

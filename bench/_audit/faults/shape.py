@@ -5,15 +5,8 @@ from scipy import special, stats
 
 from variatebench._audit import models
 from variatebench._audit.specimens import FAULTS, Rng
-from variatebench.generators._claims import (
-    AcceptanceRate,
-    Distribution,
-    Estimate,
-    Moments,
-    SameAs,
-)
-from variatebench.generators._draws import Draws
-from variatebench.generators._types import Array, Floats
+from variatebench.validators import AcceptanceRate, Distribution, Draws, Estimate, Moments, SameAs
+from variatebench.validators._data.types import Array, Floats
 
 tail = FAULTS.kind("a tail cut, clipped or too light")
 dent = FAULTS.kind("a narrow dent or bump")

@@ -5,7 +5,7 @@ from scipy import stats
 
 from variatebench._audit import models
 from variatebench._audit.specimens import FAULTS, Rng
-from variatebench.generators._claims import (
+from variatebench.validators import (
     BrownianMotion,
     Density,
     Distribution,
@@ -14,7 +14,7 @@ from variatebench.generators._claims import (
     Martingale,
     Transitions,
 )
-from variatebench.generators._types import Array, Floats
+from variatebench.validators._data.types import Array, Floats
 
 printed = FAULTS.kind("a mistake in print")
 

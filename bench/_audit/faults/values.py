@@ -5,13 +5,8 @@ from scipy import special, stats
 
 from variatebench._audit import models
 from variatebench._audit.specimens import FAULTS, Rng
-from variatebench.generators._claims import (
-    BrownianMotion,
-    Distribution,
-    MarkovChain,
-    PoissonProcess,
-)
-from variatebench.generators._types import Array, Floats
+from variatebench.validators import BrownianMotion, Distribution, MarkovChain, PoissonProcess
+from variatebench.validators._data.types import Array, Floats
 
 impossible = FAULTS.kind("impossible values")
 coarse = FAULTS.kind("too little resolution")

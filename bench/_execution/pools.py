@@ -1,0 +1,166 @@
+"""Where tasks run: in this process, or in worker processes that can be killed."""
+
+import contextlib
+import multiprocessing
+import os
+import signal
+import sys
+import tempfile
+import time
+import warnings
+from collections.abc import Sequence
+from concurrent import futures
+from functools import cache
+from itertools import count
+from pathlib import Path
+from typing import Any, Protocol
+
+from threadpoolctl import ThreadpoolController
+
+from variatebench._execution import worker
+from variatebench._judging.captured import CapturedError
+from variatebench._judging.measure import Outcome, Task, measure
+from variatebench._suites.settings import Settings
+from variatebench.generators._registry import Case
+from variatebench.validators import Claim
+from variatebench.validators._core import stream
+
+
+class Pool(Protocol):
+    @property
+    def capacity(self) -> int:
+        """How many tasks should be under way to keep every worker busy."""
+
+    def submit(self, task: Task) -> "futures.Future[Any]": ...
+
+    def outcome(self, future: "futures.Future[Any]") -> Outcome: ...
+
+    def close(self) -> None: ...
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@cache
+def _thread_pools() -> Any:
+    return ThreadpoolController()
+
+
+class InProcess:
+    """No isolation and no deadline, but any function works, and so does a debugger."""
+
+    capacity = 1
+
+    def __init__(self, cases: dict[str, tuple[Case, Sequence[Claim]]]) -> None:
+        self._cases = cases
+        self._limit = _thread_pools().limit(limits=1)  # threads would reorder sums
+
+    def submit(self, task: Task) -> "futures.Future[Any]":
+        future: futures.Future[Outcome] = futures.Future()
+        future.set_result(measure(*self._cases[task.case], task))
+        return future
+
+    def outcome(self, future: "futures.Future[Outcome]") -> Outcome:
+        return future.result()
+
+    def close(self) -> None:
+        self._limit.restore_original_limits()
+
+
+def can_fork() -> bool:
+    return "fork" in multiprocessing.get_all_start_methods()
+
+
+def forking_is_safe() -> bool:
+    """Whether this process has one thread: a fork loses the others, and the locks they hold."""
+    return sys.platform == "linux" and len(os.listdir("/proc/self/task")) == 1
+
+
+class Workers:
+    """Processes with a deadline for each task.
+
+    They fork if given `cases`. Else they spawn, and look for the plugins' modules in `search` too.
+    """
+
+    def __init__(
+        self,
+        jobs: int,
+        settings: Settings,
+        cases: dict[str, Case] | None,
+        search: tuple[str, ...] = (),
+    ) -> None:
+        from pebble import ProcessPool
+
+        self.capacity = 3 * jobs
+        self._deadline = settings.deadline
+        self._folder = tempfile.TemporaryDirectory(prefix="variatebench-")
+        self._traces: dict[futures.Future[Any], Path] = {}
+        self._serial = count()
+        self._others = set(multiprocessing.active_children())
+        self._pool = ProcessPool(
+            jobs,
+            initializer=worker.start,
+            initargs=[cases, settings, search, os.getpid()],
+            context=multiprocessing.get_context("spawn" if cases is None else "fork"),
+        )
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", ".*fork.*", DeprecationWarning)
+            _ = self._pool.active  # this starts the workers, before the pool's own threads
+
+    def submit(self, task: Task) -> "futures.Future[Any]":
+        trace = Path(self._folder.name, str(next(self._serial)))
+        future = self._pool.schedule(worker.work, [task, str(trace)], timeout=self._deadline)
+        self._traces[future] = trace
+        return future
+
+    def outcome(self, future: "futures.Future[Outcome]") -> Outcome:
+        from pebble import ProcessExpired
+
+        trace = self._traces.pop(future)
+        try:
+            return future.result()
+        except TimeoutError:
+            told = f"Timed out: one seed took more than {self._deadline:g} s (see --timeout)."
+        except ProcessExpired as error:
+            code = error.exitcode
+            how = f"signal {signal.Signals(-code).name}" if code < 0 else f"exit status {code}"
+            told = f"The worker process crashed, with {how}."
+        except Exception as error:  # such as a tally that cannot be sent back
+            return Outcome(error=CapturedError.of(error))
+        stack = _clean_up(trace)
+        if worker.FLOODED in stack:
+            told = f"The generator printed a flood: over {worker.MAX_PRINTED:,} bytes on one seed."
+        return Outcome(error=CapturedError(told, stack))
+
+    def close(self) -> None:
+        workers = set(multiprocessing.active_children()) - self._others
+        self._pool.stop()  # type: ignore[no-untyped-call]
+        for process in workers:
+            _kill_group(process.pid or 0)
+        for trace in self._traces.values():
+            _clean_up(trace, wait=0)
+        self._pool.join()
+        self._folder.cleanup()
+
+
+def _clean_up(trace: Path, wait: float = 1.0) -> str:
+    """Kill what a dead or dying worker left running; return the user's part of its last stack."""
+    end = time.monotonic() + wait
+    while True:
+        lines = trace.read_text(errors="replace").splitlines() if trace.exists() else []
+        if not lines or worker.__file__ in "".join(lines) or time.monotonic() > end:
+            break
+        time.sleep(0.02)
+    if not lines:
+        return ""
+    _kill_group(int(lines[0]))
+    callers = stream.__file__, measure.__code__.co_filename
+    ours = (i for i, line in enumerate(lines) if any(file in line for file in callers))
+    return "\n".join(lines[1 : next(ours, None)]).strip()
+
+
+def _kill_group(leader: int) -> None:
+    if leader and hasattr(os, "killpg"):
+        with contextlib.suppress(ProcessLookupError, PermissionError):
+            os.killpg(leader, signal.SIGKILL)

@@ -1,0 +1,1 @@
+"""Judging one case: its seeds, what a worker measures, and the stages of its trial."""

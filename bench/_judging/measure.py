@@ -1,0 +1,160 @@
+"""A worker's job: draw one case on one seed, call by call, and return small tallies."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from variatebench._judging import drawing
+from variatebench._judging.captured import CapturedError
+from variatebench.generators._registry import Case
+from variatebench.reports._record.results import SeedResult
+from variatebench.validators import Claim, Context
+from variatebench.validators._core.sample import Sample, bins_for
+from variatebench.validators._core.validator import VALIDATORS, Finding, Tally, merge
+from variatebench.validators._data.recorded import Recorded
+
+CheckId = tuple[int, str]  # the claim's position, and the validator
+# The order of the general checks, whichever room was imported first; a plugin's follow them.
+_ORDER = (
+    *("reproducible", "seed_independence", "repeated_paths"),
+    *("serial_correlation", "stationarity", "pairs", "triples", "windows", "anderson_darling"),
+    *("seed_uniformity", "dents", "low_digits", "normal_scores", "resolution", "support", "tails"),
+    *("too_regular", "between_paths", "coordinate_pairs", "covariance", "per_step", "projections"),
+    "radius",
+)
+
+
+@dataclass(frozen=True)
+class Task:
+    """All that a worker is told. It finds the case by its name, and builds the claims itself."""
+
+    case: str
+    seed: int
+    n: int
+    checks: tuple[CheckId, ...]
+    first_stage: bool = True
+    first_of_case: bool = False
+
+
+@dataclass
+class Outcome:
+    tallies: dict[CheckId, Tally] = field(default_factory=dict)
+    rows: dict[CheckId, SeedResult] = field(default_factory=dict)
+    broken: dict[CheckId, CapturedError] = field(default_factory=dict)  # validators that raised
+    error: CapturedError | None = None  # the generator or a claim raised, hung or crashed
+    draws: int = 0
+    seconds: float = 0.0
+    words: int = 0
+    fingerprint: str = ""
+
+    def add(self, check: CheckId, tally: Tally) -> None:
+        self.tallies[check] = merge(self.tallies[check], tally) if check in self.tallies else tally
+
+
+def checks_for(claims: Sequence[Claim], names: Sequence[str] = ()) -> tuple[CheckId, ...]:
+    """The checks that may apply. `support` is always among them: nothing excuses a NaN."""
+    ordered = sorted(VALIDATORS, key=lambda name: (*_ORDER, name).index(name))
+    return tuple(
+        (position, name)
+        for position, claim in enumerate(claims)
+        for name in ordered
+        if isinstance(claim.tested_claim, VALIDATORS[name].claims)
+        and (not names or name in (*names, "support"))
+    )
+
+
+def measure(case: Case, claims: Sequence[Claim], task: Task) -> Outcome:
+    try:
+        return _measure(case, claims, task)
+    except KeyboardInterrupt:
+        raise
+    except BaseException as error:  # sys.exit, and a test framework's own exceptions
+        return Outcome(error=CapturedError.of(error))
+
+
+def _measure(case: Case, claims: Sequence[Claim], task: Task) -> Outcome:
+    size = drawing.values_per_draw(case, claims)
+    fingerprint, repeats = drawing.probe(case, claims, size) if task.first_of_case else ("", None)
+    meter = drawing.Meter(drawing.open_stream(case, claims, task.seed))
+    outcome = tally_calls(meter.batches(task.n, size), claims, task, case.params, repeats)
+    outcome.fingerprint, outcome.words = fingerprint, meter.words
+    outcome.draws, outcome.seconds = meter.draws, meter.seconds
+    return outcome
+
+
+def tally_calls(
+    calls: Iterable[tuple[int, Any]],
+    claims: Sequence[Claim],
+    task: Task,
+    params: Any = None,
+    repeats: bool | None = None,
+) -> Outcome:
+    """Tally `calls`, each the number of draws asked for and the output."""
+    outcome = Outcome()
+    for index, (n, output) in enumerate(calls):
+        rounding = output.rounding if isinstance(output, Recorded) else None
+        output = output.values if isinstance(output, Recorded) else output
+        for position in dict.fromkeys(position for position, _ in task.checks):
+            claim = claims[position]
+            noise = np.random.default_rng(
+                np.random.SeedSequence(task.seed, spawn_key=(2**31, position, index))
+            )
+            with np.errstate(all="ignore"):
+                context = Context(n, noise, params or {}, rounding)
+                sample = Sample(
+                    claim.tested_claim,
+                    claim.tested_claim.observe(claim.select_output(output), context),
+                    noise,
+                    draws=n,
+                    bins=bins_for(task.n),
+                    first_of_seed=index == 0,
+                    first_of_case=index == 0 and task.first_of_case,
+                    first_claim=position == 0,
+                    reproducible=repeats,
+                )
+                _tally(sample, [check for check in task.checks if check[0] == position], outcome)
+    if task.first_stage:
+        for check, tally in outcome.tallies.items():
+            try:
+                outcome.rows[check] = _row(task.seed, judge(claims, check, tally))
+            except Exception as error:
+                outcome.broken.setdefault(check, CapturedError.of(error))
+    return outcome
+
+
+def _tally(sample: Sample, checks: Iterable[CheckId], outcome: Outcome) -> None:
+    for check in checks:
+        try:
+            tally = VALIDATORS[check[1]].tally(sample)
+            if tally is not None:
+                outcome.add(check, tally)
+        except Exception as error:
+            outcome.broken.setdefault(check, CapturedError.of(error))
+
+
+def judge(claims: Sequence[Claim], check: CheckId, tally: Tally) -> Finding:
+    with np.errstate(all="ignore"):
+        finding = VALIDATORS[check[1]].judge(claims[check[0]].tested_claim, tally)
+    p = finding.p_value
+    if (p is None and finding.status == "tested") or (p is not None and not 0 <= p <= 1):
+        raise ValueError(f"the validator {check[1]} gave the p-value {p}, which cannot be judged")
+    return finding
+
+
+def number(value: Any) -> float | None:
+    """A plain float for the record, or None if there is no finite one."""
+    return float(value) if value is not None and np.isfinite(value) else None
+
+
+def _row(seed: int, finding: Finding) -> SeedResult:
+    p = number(finding.p_value)
+    return SeedResult(
+        seed,
+        number(finding.statistic),
+        p,
+        number(finding.critical_value),
+        p is not None and p < 0.05,
+        finding.note if finding.status == "tested" else "",
+    )

@@ -1,0 +1,162 @@
+"""The pytest plugin: registered cases as test items, and one false-alarm budget for a test run.
+
+pytest loads this module in every project where variatebench is installed, so it imports nothing
+heavy until a test uses the bench.
+"""
+
+import argparse
+import secrets
+import sys
+import time
+from collections.abc import Generator, Mapping
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import pytest
+
+from variatebench._pytest import host
+from variatebench.validators._data.errors import UsageError
+
+if TYPE_CHECKING:
+    from variatebench._suites.settings import Settings
+    from variatebench.reports._run import Run
+
+_OUTSIDE_TESTS = 0.1  # the budget's share for checks made while modules are imported
+
+
+def _seed(text: str) -> str:
+    if text != "random" and not text.isdecimal():
+        raise argparse.ArgumentTypeError(f"{text!r} is neither a whole number nor 'random'")
+    return text
+
+
+def pytest_addoption(parser: pytest.Parser) -> None:
+    add = parser.getgroup("variatebench").addoption
+    add("--variatebench-seed", type=_seed, metavar="ROOT", help="the root seed, or 'random'")
+    add("--variatebench-alpha", type=float, metavar="A", help="false-alarm budget of the test run")
+    add("--variatebench-report", metavar="DIR", help="write run.json and the report here")
+
+
+def pytest_configure(config: pytest.Config) -> None:
+    config.addinivalue_line("markers", "variatebench: a case registered with variatebench")
+    previous, host.current = host.current, Bench(config)
+    config.pluginmanager.register(host.current, "variatebench-session")
+    config.add_cleanup(lambda: setattr(host, "current", previous))
+
+
+class Bench:
+    """One test run's budget and results.
+
+    Every selected test has an equal share of the budget, and its k-th check gets 1/(k(k+1)) of
+    that share. The sum is within the budget however many checks there turn out to be. Each xdist
+    worker collects all the tests, so the workers agree on the shares without talking.
+    """
+
+    def __init__(self, config: pytest.Config) -> None:
+        self._started = time.time()
+        self._seed: str | None = config.getoption("variatebench_seed")
+        self._alpha: float | None = config.getoption("variatebench_alpha")
+        if self._alpha is not None and not 0 < self._alpha < 1:
+            raise pytest.UsageError("--variatebench-alpha must lie strictly between 0 and 1")
+        from_controller = getattr(config, "workerinput", {})
+        self._is_worker = bool(from_controller)
+        self._fresh_seed: int = from_controller.get("variatebench_seed", secrets.randbits(48))
+        folder = config.getoption("variatebench_report")
+        self._folder = config.invocation_params.dir / folder if folder else None
+        if self._folder:
+            from variatebench.reports._output import prepare_folder
+
+            try:
+                prepare_folder(self._folder)
+            except UsageError as error:
+                raise pytest.UsageError(str(error)) from None
+        self._share, self._calls = _OUTSIDE_TESTS, 0
+        self._owners: dict[str, str] = {}  # the test module that runs each registered case
+        self._runs: list[Run] = []  # of the current phase of the current test
+        self._entries: list[dict[str, Any]] = []  # of the whole test run
+
+    def session_settings(self, settings: "Settings") -> "Settings":
+        """`settings` with the root seed and the budget of the whole test run."""
+        from variatebench._suites.settings import read_config
+
+        nightly = settings.suite == "nightly" and "seed" not in read_config()
+        if self._seed == "random" or (nightly and self._seed is None):
+            settings = replace(settings, seed=self._fresh_seed)
+        elif self._seed is not None:
+            settings = replace(settings, seed=int(self._seed))
+        return replace(settings, alpha=self._alpha or settings.alpha)
+
+    def adjust(self, settings: "Settings", given: Mapping[str, Any]) -> "Settings":
+        shared = self.session_settings(settings)
+        if "seed" not in given:
+            settings = replace(settings, seed=shared.seed)
+        if "alpha" in given:
+            return settings
+        self._calls += 1
+        return replace(settings, alpha=shared.alpha * self._share / self._calls / (self._calls + 1))
+
+    def collect(self, run: "Run") -> None:
+        self._runs.append(run)
+
+    @pytest.hookimpl(optionalhook=True)
+    def pytest_configure_node(self, node: Any) -> None:
+        node.workerinput["variatebench_seed"] = self._fresh_seed
+
+    @pytest.hookimpl(wrapper=True)
+    def pytest_make_collect_report(
+        self, collector: pytest.Collector
+    ) -> Generator[None, pytest.CollectReport, pytest.CollectReport]:
+        report = yield
+        registry = sys.modules.get("variatebench.generators._registry")
+        is_module = isinstance(collector, pytest.Module) and "Doctest" not in repr(type(collector))
+        if registry and is_module and report.passed and any(registry.USER):
+            from variatebench._pytest.items import with_cases
+
+            assert isinstance(collector, pytest.Module)
+            report.result = with_cases(collector, report.result, self, self._owners)
+        return report
+
+    @pytest.hookimpl(wrapper=True)
+    def pytest_runtest_protocol(self, item: pytest.Item) -> Generator[None, object, object]:
+        self._share, self._calls = (1 - _OUTSIDE_TESTS) / len(item.session.items), 0
+        self._runs.clear()
+        return (yield)
+
+    @pytest.hookimpl(wrapper=True, tryfirst=True)
+    def pytest_runtest_makereport(
+        self,
+    ) -> Generator[None, pytest.TestReport, pytest.TestReport]:
+        """Results travel on pytest's own reports, which xdist carries to the controller."""
+        report = yield
+        if self._runs:
+            from variatebench._pytest.items import entries_of
+
+            # A run that fails in a test that does not is a negative control.
+            kept = [run for run in self._runs if run.passed or report.failed]
+            vars(report)["variatebench"] = entries_of(kept, report.nodeid, bool(self._folder))
+            self._runs.clear()
+        return report
+
+    def pytest_runtest_logreport(self, report: pytest.TestReport) -> None:
+        if not self._is_worker:
+            self._entries += getattr(report, "variatebench", ())
+
+    def pytest_sessionfinish(self, session: pytest.Session, exitstatus: int) -> None:
+        if self._folder and self._entries:
+            from variatebench._pytest.items import write_report
+
+            stopped = exitstatus == pytest.ExitCode.INTERRUPTED or session.shouldfail
+            write_report(self._entries, self, self._folder, self._started, complete=not stopped)
+
+    def pytest_terminal_summary(self, terminalreporter: Any) -> None:
+        if self._entries:
+            seeds = sorted({entry["seed"] for entry in self._entries})
+            roots = f"root seed {seeds[0]}" if len(seeds) == 1 else f"{len(seeds)} root seeds"
+            where = f"; results in {self._folder}" if self._folder else ""
+            terminalreporter.write_line(
+                f"variatebench: {len(self._entries)} case(s), {roots}{where}"
+            )
+        elif self._folder:
+            terminalreporter.write_line(
+                "variatebench: no test used the bench, so there is no report"
+            )

@@ -1,0 +1,1 @@
+"""Many runs read together, across nights and environments."""

@@ -1,0 +1,126 @@
+"""Evidence that adds up over runs, by a rule that may be looked at after every one.
+
+A *series* is one signal of one check of one unchanged generator. Under the claim, each run's
+signal is close to N(0, 1). Its e-value is the likelihood ratio of a drift, mixed over the size of
+the drift by a half-normal prior. That is a non-negative supermartingale, so by Ville's inequality
+it ever reaches 1 / a with probability at most a. The levels a of all series add up to at most
+`alpha`, however many series there come to be.
+"""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy.special import log_ndtr, ndtri
+
+from variatebench.reports._record.results import CaseResult, RunRecord
+
+ALPHA = 0.001
+# Signals are only nearly normal. The bound holds for any mean and spread up to these, and
+# clipping keeps one wild run from deciding.
+ALLOWED_MEAN = 0.1
+ALLOWED_SPREAD = 1.1
+CLIP = 4.0
+# Many p-values are capped at 1, and such a run should not undo several others. The floor raises
+# a standard normal's mean by 0.03, which the allowance covers.
+_LOWEST_SCORE = -1.5
+
+Identity = tuple[str, tuple[str, ...], str]
+
+
+class Source(NamedTuple):
+    """Which of a case's numbers a series follows. No `signal` means the check's p-value."""
+
+    validator: str
+    claim: str
+    signal: str
+    occurrence: int  # tells apart checks whose validator and claim read the same
+
+
+@dataclass
+class Series:
+    generator: Identity
+    source: Source
+    log_limit: float
+    values: list[float] = field(default_factory=list)
+    runs: list[int] = field(default_factory=list)  # where each value came from
+
+    def log_evidence(self) -> NDArray[np.float64]:
+        return log_evidence(self.values, signed=bool(self.source.signal))
+
+    def flagged_at(self) -> int | None:
+        """The run with which the evidence first reached its limit."""
+        reached = np.flatnonzero(self.log_evidence() >= self.log_limit)
+        return self.runs[reached[0]] if reached.size else None
+
+
+def log_evidence(signals: ArrayLike, *, signed: bool = True) -> NDArray[np.float64]:
+    """The log e-value after each run, along the last axis. Unsigned, only a rise counts."""
+    sums = np.cumsum(np.clip(np.asarray(signals, dtype=float), -CLIP, CLIP), axis=-1)
+    runs = np.arange(1, sums.shape[-1] + 1)
+    precision = 1 + ALLOWED_SPREAD**2 * runs
+
+    def rise(total: NDArray[np.float64]) -> NDArray[np.float64]:
+        z = (total - ALLOWED_MEAN * runs) / np.sqrt(precision)
+        return np.asarray(z**2 / 2 + log_ndtr(z) + np.log(2 / np.sqrt(precision)))
+
+    return np.logaddexp(rise(sums), rise(-sums)) - math.log(2) if signed else rise(sums)
+
+
+def log_limit(alpha: float, cohort: int, size: int) -> float:
+    """The k-th run to bring new series shares alpha / (k (k + 1)) equally among them."""
+    return math.log(cohort * (cohort + 1) * size) - math.log(alpha)
+
+
+def identity(case: CaseResult) -> Identity:
+    return case.name, case.claims, case.fingerprint
+
+
+def accumulate(runs: Iterable[RunRecord], alpha: float = ALPHA) -> list[Series]:
+    """Every series of the runs, which come oldest first."""
+    series: dict[tuple[Identity, Source], Series] = {}
+    used: dict[Identity, set[int]] = defaultdict(set)
+    cohorts = 0
+    for index, run in enumerate(runs):
+        fresh = dict(_fresh_signals(run, used))
+        born = [key for key in fresh if key not in series]
+        cohorts += bool(born)
+        series |= {key: Series(*key, log_limit(alpha, cohorts, len(born))) for key in born}
+        for key, value in fresh.items():
+            series[key].values.append(value)
+            series[key].runs.append(index)
+    return list(series.values())
+
+
+def _fresh_signals(
+    run: RunRecord, used: dict[Identity, set[int]]
+) -> Iterator[tuple[tuple[Identity, Source], float]]:
+    if run.settings.one_stage:
+        return
+    for case in run.cases:
+        seeds = {row.seed for check in case.checks for row in check.seeds}
+        seeds = seeds or {run.settings.root_seed}
+        seen = used[identity(case)]
+        if case.fingerprint and seen.isdisjoint(seeds):
+            seen |= seeds
+            yield from (((identity(case), source), value) for source, value in _signals(case))
+
+
+def _signals(case: CaseResult) -> Iterator[tuple[Source, float]]:
+    occurrences: Counter[tuple[str, str]] = Counter()
+    for check in case.checks:
+        name = check.validator, check.claim
+        occurrences[name] += 1
+        if check.verdict not in ("pass", "fail", "inconclusive"):
+            continue
+        signals = check.signals
+        if not signals and check.p_value is not None and 0 <= check.p_value <= 1:
+            # A valid p-value gives a score that is no larger, in law, than N(0, 1).
+            signals = {"": float(np.clip(-ndtri(check.p_value), _LOWEST_SCORE, CLIP))}
+        for signal, value in signals.items():
+            if not math.isnan(value):
+                yield Source(*name, signal, occurrences[name]), value

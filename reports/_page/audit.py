@@ -1,0 +1,111 @@
+"""The record of an audit, and its report."""
+
+import dataclasses
+import json
+from dataclasses import dataclass
+from pathlib import Path
+
+from variatebench.reports._record.results import Environment
+from variatebench.reports._record.storage import write_atomically
+
+_TOO_MANY = "More healthy runs failed than the budget allows"
+
+
+@dataclass(frozen=True)
+class FalseAlarms:
+    alpha: float
+    runs: int
+    cases_per_run: int
+    failures: tuple[str, ...]  # one line for each failed run
+    interval: tuple[float, float]  # 95%, for the share of failed runs
+    too_many: bool
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """One validator's p-values on correct generators."""
+
+    validator: str
+    count: int
+    below_1: float  # the share at or below 0.01
+    below_5: float
+    deciles: tuple[int, ...]
+    verdict: str  # "uniform", "conservative" or "too small"
+
+
+@dataclass(frozen=True)
+class Detection:
+    """The fewest first-stage values, of the sizes tried, from which on a fault is caught."""
+
+    name: str
+    kind: str
+    bench: int | None
+    by_validator: dict[str, int]
+    scipy: int | None
+    scipy_applies: bool
+    message: str
+
+
+@dataclass(frozen=True)
+class HealthyResult:
+    name: str
+    kind: str
+    verdict: str
+    scipy_rejects: bool | None
+    message: str
+
+
+@dataclass(frozen=True)
+class Audit:
+    n: int
+    seeds: int
+    root_seed: int
+    sizes: tuple[int, ...]
+    false_alarms: FalseAlarms
+    calibration: tuple[Calibration, ...]
+    faults: tuple[Detection, ...]
+    awkward: tuple[HealthyResult, ...]
+    environment: Environment
+    seconds: float
+    format: int = 1
+
+    @property
+    def problems(self) -> list[str]:
+        return [
+            *([_TOO_MANY] if self.false_alarms.too_many else []),
+            *(
+                f"The p-values of {c.validator} are too small"
+                for c in self.calibration
+                if c.verdict == "too small"
+            ),
+            *(f"Missed: {fault.name}" for fault in self.faults if fault.bench is None),
+            *(f"Not passed: {a.name}. {a.message}" for a in self.awkward if a.verdict != "pass"),
+        ]
+
+    @property
+    def headlines(self) -> list[str]:
+        alarms, (low, high) = self.false_alarms, self.false_alarms.interval
+        comparable = [fault for fault in self.faults if fault.scipy_applies]
+        judged = [a.scipy_rejects for a in self.awkward if a.scipy_rejects is not None]
+        sound = sum(c.verdict != "too small" for c in self.calibration)
+        return [
+            f"Faults: {sum(f.bench is not None for f in self.faults)} of {len(self.faults)} caught "
+            f"with {self.sizes[-1]:,} values. Of the {len(comparable)} that scipy's K-S and χ² "
+            f"apply to, they catch {sum(f.scipy is not None for f in comparable)}.",
+            f"Awkward correct generators: {sum(a.verdict == 'pass' for a in self.awkward)} of "
+            f"{len(self.awkward)} pass. Of {len(judged)}, scipy's tests reject {sum(judged)}.",
+            f"False alarms: {len(alarms.failures)} of {alarms.runs} healthy runs failed at alpha "
+            f"{alarms.alpha:g} (95% interval {low:.1%} to {high:.1%}).",
+            f"P-values: uniform or conservative for {sound} of {len(self.calibration)} validators.",
+        ]
+
+
+def write_audit(audit: Audit, folder: Path) -> None:
+    from variatebench.reports._page.html import templates
+
+    record = {"verdict": "fail" if audit.problems else "pass", **dataclasses.asdict(audit)}
+    write_atomically(folder / "audit.json", json.dumps(record, allow_nan=False, indent=1))
+    validators = sorted({name for fault in audit.faults for name in fault.by_validator})
+    page = templates().get_template("audit.html.j2")
+    html = page.render(audit=audit, verdict=record["verdict"], validators=validators)
+    write_atomically(folder / "report.html", html)

@@ -1,0 +1,200 @@
+"""report.html: one file that needs no network."""
+
+import base64
+import gzip
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cache
+from importlib.resources import files
+from typing import TYPE_CHECKING, Any
+
+import jinja2
+from markupsafe import Markup
+
+from variatebench.reports._history.trends import sparkline
+from variatebench.reports._page.overview import overview, tags
+from variatebench.reports._plots.canvas import Canvas, Picture, open_canvas
+from variatebench.reports._record.results import CaseResult, CheckResult, RunRecord
+from variatebench.reports._summary import wording
+from variatebench.reports._summary.findings import (
+    FEW_CASES,
+    Finding,
+    caveats,
+    check_name,
+    conditions,
+    findings,
+    headline,
+    ruled_out,
+    tallies,
+)
+from variatebench.reports._summary.methods import (
+    compare_estimators,
+    compare_samplers,
+    draws_per_second,
+)
+from variatebench.validators._data.exhibits import Heatmaps, Plot, Table
+
+if TYPE_CHECKING:
+    from variatebench.reports._history.history import History
+
+# The cases' details, worst first, stand in the page as HTML up to the first size. The rest are
+# compressed until a reader opens them, and beyond the second size they are left out.
+PLAIN_BYTES = 3_000_000
+MOST_BYTES = 14_000_000
+SHOWN_SEEDS = 50
+_ILLUSTRATED_FINDINGS = 4
+_OPEN_FINDINGS = 12
+_CASES_WITH_TREND_PLOTS = 20
+
+
+@dataclass(frozen=True)
+class Section:
+    """A case in the page. With neither `html` nor `packed`, its details did not fit."""
+
+    case: CaseResult
+    is_open: bool
+    html: Markup | None = None
+    packed: str = ""
+
+
+def report_html(
+    run: RunRecord, history: "History | None" = None, unread: Sequence[str] = ()
+) -> str:
+    grid = overview(run)
+    found = findings(run)
+    few = len(run.cases) <= FEW_CASES
+    with open_canvas() as canvas:
+        context = {
+            "run": run,
+            "history": history,
+            "tallies": tallies(run),
+            "conditions": history.conditions() if history else conditions(run),
+            "caveats": caveats(run, unread),
+            "findings": [
+                (item, _illustration(item, canvas) if i < _ILLUSTRATED_FINDINGS else None)
+                for i, item in enumerate(found[:_OPEN_FINDINGS])
+            ],
+            "further_findings": found[_OPEN_FINDINGS:],
+            "passes": [(c, ruled_out(c)) for c in run.cases if few and c.verdict == "pass"],
+            "overview": grid,
+            "samplers": compare_samplers(run),
+            "estimators": compare_estimators(run),
+            "anchors": {case.name: f"case-{i}" for i, case in enumerate(run.cases, 1)},
+            "draw": _drawing_once(canvas),
+        }
+        page = templates().get_template("report.html.j2")
+        cases = [case for case, _ in grid.rows]
+        unopened = [Section(case, False) for case in cases]
+        room = MOST_BYTES - len(page.render(context, sections=unopened).encode(errors="replace"))
+        sections = _sections(cases, history, canvas, room)
+        left_out = sum(not (section.html or section.packed) for section in sections)
+        return wording.printable(page.render(context, sections=sections, left_out=left_out))
+
+
+def _sections(
+    cases: Sequence[CaseResult], history: "History | None", canvas: Canvas, room: int
+) -> list[Section]:
+    sections = []
+    used = 0
+    for index, case in enumerate(cases):
+        section = Section(case, False)
+        if used < room:
+            html = _details(case, _trend_plots(case, history), canvas)
+            data = html.encode()
+            if used + len(data) <= PLAIN_BYTES:
+                troubled = case.verdict in wording.PROBLEMS and index < _ILLUSTRATED_FINDINGS
+                filled = Section(case, troubled or len(cases) <= FEW_CASES, html=Markup(html))
+            else:
+                data = base64.b64encode(gzip.compress(data, 6, mtime=0))
+                filled = Section(case, False, packed=data.decode())
+            used += len(data)
+            section = filled if used <= room else section
+        sections.append(section)
+    return sections
+
+
+def _details(case: CaseResult, trend_plots: list[Plot], canvas: Canvas) -> str:
+    checks = sorted(case.checks, key=lambda check: wording.WORST_FIRST.index(check.verdict))
+    exhibits = [(check, exhibit) for check in checks for exhibit in check.exhibits]
+    seeded = [check for check in checks if check.seeds]
+    leading = [c for c in seeded if c.verdict in wording.PROBLEMS]
+    first = next(iter([*leading, *(c for c in ruled_out(case) if c.seeds), *seeded]), None)
+    html = (
+        templates()
+        .get_template("case.html.j2")
+        .render(
+            case=case,
+            checks=checks,
+            several_claims=len({check.claim for check in checks}) > 1,
+            speed=draws_per_second(case),
+            pictures=[(c, canvas.draw(e)) for c, e in exhibits if not isinstance(e, Table)]
+            + [(None, canvas.draw(plot)) for plot in trend_plots],
+            tables=[exhibit for _, exhibit in exhibits if isinstance(exhibit, Table)],
+            confirmed=[check for check in checks if check.confirmations],
+            first_seeds=first,
+            other_seeds=[check for check in seeded if check is not first],
+            shown_seeds=SHOWN_SEEDS,
+            draw=canvas.draw,
+        )
+    )
+    return wording.printable(html)
+
+
+def _trend_plots(case: CaseResult, history: "History | None") -> list[Plot]:
+    """Every case has sparklines; in a large report, only those that draw attention get plots."""
+    if history is None:
+        return []
+    changed = any(change.name == case.name for change in history.changes)
+    if changed or case.verdict != "pass" or len(history.run.cases) <= _CASES_WITH_TREND_PLOTS:
+        return [plot for t in history.trends if t.name == case.name for plot in t.plots()]
+    return []
+
+
+def _illustration(found: Finding, canvas: Canvas) -> Picture | None:
+    """A plot of the leading check, or else of another one that failed."""
+    failed: list[CheckResult] = [c for c in found.case.checks if c.verdict == "fail"]
+    plots = (e for check in failed for e in check.exhibits if isinstance(e, Plot))
+    return next(map(canvas.draw, plots), None)
+
+
+def _drawing_once(canvas: Canvas) -> Callable[[Plot | Heatmaps], Picture]:
+    """The page is rendered twice, the first time to learn how much room it leaves."""
+    drawn: dict[int, Picture] = {}
+
+    def draw(exhibit: Plot | Heatmaps) -> Picture:
+        if id(exhibit) not in drawn:
+            drawn[id(exhibit)] = canvas.draw(exhibit)
+        return drawn[id(exhibit)]
+
+    return draw
+
+
+def _cell(value: Any) -> str:
+    return wording.number(value, 5) if value is None or isinstance(value, float) else str(value)
+
+
+@cache
+def templates() -> jinja2.Environment:
+    folder = files("variatebench.reports._page") / "templates"
+    environment = jinja2.Environment(
+        loader=jinja2.FunctionLoader(lambda name: (folder / name).read_text("utf-8")),
+        autoescape=True,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters |= {
+        "cell": _cell,
+        "count": wording.count,
+        "headline": headline,
+        "number": wording.number,
+        "p_value": wording.p_value,
+        "short": wording.short,
+        "sparkline": sparkline,
+        "speed": wording.speed,
+        "symbol": wording.SYMBOLS.__getitem__,
+        "tags": tags,
+        "word": wording.word,
+    }
+    environment.tests["picture"] = lambda value: isinstance(value, Plot | Heatmaps)
+    environment.globals |= {"check_name": check_name, "verdicts": wording.WORST_FIRST}
+    return environment

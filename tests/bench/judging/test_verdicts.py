@@ -1,0 +1,178 @@
+"""The rule from p-values to verdicts, through `vb.check`."""
+
+import json
+import math
+import os
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy import stats
+
+import variatebench as vb
+from variatebench._judging.budget import thresholds
+from variatebench.validators._core.stream import CALL_SIZE, call_sizes
+from variatebench.validators._core.validator import VALIDATORS
+
+NORMAL = vb.Distribution(stats.norm())
+
+
+def normal(rng, n, scale=1):
+    return rng.normal(0, scale, n)
+
+
+def by_name(run):
+    return {check.validator: check for check in run.cases[0].checks}
+
+
+@pytest.fixture
+def validators():
+    before = dict(VALIDATORS)
+    yield
+    VALIDATORS.clear()
+    VALIDATORS.update(before)
+
+
+@settings(derandomize=True)
+@given(st.floats(1e-15, 0.99))
+def test_the_thresholds_multiply_to_the_share_and_none_is_tiny(share):
+    stages = thresholds(share)
+    assert math.prod(stages) == pytest.approx(share)
+    assert len(stages) >= 2 and min(stages) >= 0.999e-3 and max(stages) < 1
+
+
+@settings(derandomize=True)
+@given(st.integers(1, 10**7), st.sampled_from([1, 3, 100.5, 10**4, 10**7]))
+def test_calls_add_up_and_fit_in_memory(draws, size):
+    draws = min(draws, int(1e9 / size))
+    sizes = list(call_sizes(draws, size))
+    assert sum(sizes) == draws and min(sizes) >= 1
+    assert max(sizes) * size <= max(CALL_SIZE, size)
+
+
+def test_a_check_with_uniform_p_values_fails_at_the_rate_alpha(validators):
+    @vb.register_validator
+    class Coin(vb.Validator):
+        name = "coin"
+
+        def tally(self, sample):
+            return {"first": [sample.observation.values[0]]}
+
+        def judge(self, claim, tally):
+            return vb.Finding(0, stats.norm.cdf(tally["first"][0]))
+
+    options = {"n": 1, "seeds": 1, "alpha": 0.2, "validators": ["coin"]}
+    failed = sum(not vb.check(normal, vb.Moments(0), seed=s, **options).passed for s in range(600))
+    assert stats.binomtest(failed, 600, 0.2).pvalue > 0.001
+
+
+def test_one_odd_seed_is_cleared_by_fresh_ones():
+    def unlucky(seed, n):
+        return np.random.default_rng(seed).normal(0.1 * (seed == 1), 1, n)
+
+    check = by_name(vb.check(unlucky, NORMAL, n=10_000, seeds=[1]))["ks"]
+    assert check.p_value < 1e-9 and check.seeds[0].beyond_critical
+    assert check.verdict == "pass" and "cleared on 4 fresh seeds" in check.message
+    assert 1 not in check.confirmations[0].seeds
+
+
+def test_the_budget_is_shared_among_cases_and_checks():
+    run = vb.check(normal, NORMAL, params=[{"scale": 1.2}, {"scale": 1}], n=5000, alpha=0.01)
+    assert [case.verdict for case in run.cases] == ["fail", "pass"]
+    lead, checks = run.cases[0].checks[0], run.cases[0].checks
+    share = lead.threshold * math.prod(c.threshold for c in lead.confirmations)
+    assert share == pytest.approx(0.01 / 2 / (len(checks) - 2))
+
+
+def test_too_little_data_is_inconclusive_with_the_size_needed():
+    run = vb.check(normal, NORMAL, n=5, seeds=2)
+    assert run.verdict == "inconclusive" and not run.passed
+    assert "about 100 values in all, not 10" in by_name(run)["ks"].message
+
+
+def test_a_known_weakness_excuses_its_own_check_alone():
+    def coarse(rng, n, scale=1):
+        return rng.normal(0, scale, n).round(6)
+
+    weak = {"resolution": "six decimals"}
+    run = vb.check(coarse, NORMAL, n=20_000, known_weakness=weak)
+    assert run.passed and by_name(run)["resolution"].verdict == "known_weakness"
+    assert not vb.check(coarse, NORMAL, n=20_000, known_weakness=weak, params={"scale": 1.1}).passed
+    with pytest.raises(vb.UsageError, match="did you mean 'resolution'"):
+        vb.check(coarse, NORMAL, known_weakness={"resolutoin": ""})
+
+
+def test_a_validator_that_breaks_is_an_error_and_the_others_stand(validators):
+    @vb.register_validator
+    class NotANumber(vb.Validator):
+        name = "not_a_number"
+
+        def tally(self, sample):
+            return {}
+
+        def judge(self, claim, tally):
+            return vb.Finding(0, float("nan"))
+
+    checks = by_name(vb.check(normal, NORMAL, n=2000))
+    assert (checks["not_a_number"].verdict, checks["ks"].verdict) == ("error", "pass")
+
+
+def test_validators_that_do_not_apply_prove_nothing():
+    run = vb.check(normal, NORMAL, n=1000, validators=["weak_order"])
+    assert (run.cases[0].verdict, run.verdict) == ("skipped", "inconclusive")
+
+
+def test_a_generator_that_names_a_seed_gets_different_integers():
+    seen = []
+
+    def legacy(seed, n):
+        seen.append(seed)
+        return np.random.RandomState(seed).normal(size=n)
+
+    run = vb.check(legacy, NORMAL, n=1_100_000, seeds=1, validators=["ks"])
+    assert all(type(seed) is int and 0 <= seed < 2**32 for seed in seen)
+    assert seen[-2] == run.cases[0].checks[0].seeds[0].seed != seen[-1]
+
+
+def test_assert_valid_raises_with_the_finding():
+    with pytest.raises(AssertionError, match=r"The variance is 1\.2"):
+        vb.assert_valid(normal, NORMAL, params={"scale": 1.1}, n=20_000)
+
+
+def test_a_closure_and_a_new_scipy_law_reach_forked_workers_unchanged():
+    mean = 3
+    claim = vb.Distribution(stats.Normal(mu=mean, sigma=2))
+    runs = [
+        vb.check(lambda rng, n: rng.normal(mean, 2, n), claim, n=5000, jobs=j) for j in (None, 2)
+    ]
+    assert runs[0].passed and runs[0].cases[0].checks == runs[1].cases[0].checks
+
+
+def test_a_crash_in_a_worker_does_not_take_the_caller_with_it():
+    run = vb.check(lambda rng, n: os._exit(7), NORMAL, timeout=30)
+    assert run.verdict == "error" and "exit status 7" in run.cases[0].message
+
+
+def test_register_returns_the_function_and_check_finds_its_cases(tmp_path, monkeypatch):
+    monkeypatch.setattr(vb.generators._registry.USER, "_cases", {})
+
+    def exponential(rng, n, rate):
+        return rng.exponential(1 / rate, n)
+
+    decorate = vb.register(
+        params=[{"rate": 0.5}, {"rate": 40}],
+        claims=lambda rate: vb.Distribution(stats.expon(scale=1 / rate)),
+    )
+    assert decorate(exponential) is exponential
+    run = vb.check(exponential, n=2000)
+    assert [case.name for case in run.cases] == ["exponential[rate=0.5]", "exponential[rate=40]"]
+    run.write(tmp_path, html=False)
+    assert vb.load_run(tmp_path) == run
+    assert json.loads((tmp_path / "run.json").read_text())["format"] == 1
+
+
+def test_a_built_in_claim_is_not_stretched_to_parameters_that_it_ignores():
+    assert vb.check(vb.generators.exponential, params={"rate": 7}, n=2000).passed
+    with pytest.raises(vb.UsageError, match="do not cover this mean"):
+        vb.check(vb.generators.normal_rejection, params={"mean": 5})

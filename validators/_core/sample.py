@@ -1,0 +1,123 @@
+"""One call's observation, with the views of it that several validators share."""
+
+from collections.abc import Callable
+from dataclasses import KW_ONLY, dataclass, field
+from functools import cache, cached_property
+from typing import Any, Generic
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import special
+from typing_extensions import TypeVar
+
+from variatebench.validators._core.claim import Claim, Observation
+from variatebench.validators._data.exhibits import Exhibit
+from variatebench.validators._data.types import Array, Floats, Integers
+
+T = TypeVar("T")
+C = TypeVar("C", bound=Claim, default=Any)
+_MAX_RANKED = 1 << 18  # ranking sorts, which is slow
+
+
+def bins_for(n: int) -> int:
+    """How many equal bins hold the uniforms of a seed with `n` values: about 16 in each."""
+    return 1 << int(np.clip(np.ceil(np.log2(max(n, 1))) - 4, 12, 18))
+
+
+@cache
+def normal_scores(bins: int) -> Floats:
+    """A score for each bin, as near to normal as can be with mean 0 and variance 1."""
+    scores = special.ndtri((np.arange(bins) + 0.5) / bins)
+    return np.asarray(scores / scores.std())
+
+
+@dataclass(eq=False)
+class Sample(Generic[C]):
+    """What a validator is handed: `claim`, and its `observation` of one call's output."""
+
+    claim: C
+    observation: Observation
+    noise: np.random.Generator = field(default_factory=lambda: np.random.default_rng(0))
+    _: KW_ONLY
+    draws: int = 0  # in this call
+    bins: int = 1 << 14  # of `histogram`; the same power of two in every call of a case
+    first_of_seed: bool = True  # the first call on its seed
+    first_of_case: bool = True  # ... and that is the first seed: keep what pictures need
+    first_claim: bool = True  # of the case; it answers for the stream as a whole
+    reproducible: bool | None = None  # whether one seed gave the same output twice, if tried
+    _shared: dict[Any, Any] = field(default_factory=dict, init=False)
+
+    def shared(self, function: Callable[["Sample[C]"], T]) -> T:
+        """`function(self)`, computed for the first validator that asks."""
+        if function not in self._shared:
+            self._shared[function] = function(self)
+        result: T = self._shared[function]
+        return result
+
+    @cached_property
+    def uniforms(self) -> Floats | None:
+        """Uniforms in the order drawn: the claim's own, or else ranks, ties broken at random."""
+        if self.observation.uniforms is not None:
+            return self.observation.uniforms
+        values = self.observation.values
+        if not (self.first_claim and isinstance(values, np.ndarray)):
+            return None
+        totals = values[:_MAX_RANKED].reshape(min(len(values), _MAX_RANKED), -1).sum(axis=1)
+        shuffle = self.noise.permutation(len(totals))
+        ranks = np.empty(len(totals))
+        ranks[shuffle[np.argsort(totals[shuffle])]] = np.arange(len(totals)) + 0.5
+        return ranks / len(totals)
+
+    @cached_property
+    def cells(self) -> Integers:
+        """The bin of each of the uniforms."""
+        assert self.uniforms is not None
+        cells = np.empty(len(self.uniforms), np.int64)
+        np.multiply(self.uniforms, self.bins * (1 - 2.0**-50), out=cells, casting="unsafe")
+        return cells
+
+    @cached_property
+    def histogram(self) -> dict[str, Any] | None:
+        """The tally on which the tests of fit rest; None if the claim gives no uniforms."""
+        if self.observation.uniforms is None:
+            return None
+        counts = np.bincount(self.cells, minlength=self.bins)
+        tally = {"counts": counts, "slack": [self.observation.slack]}
+        by_value = getattr(self.observation.details, "value_counts", None)
+        return tally if by_value is None else {**tally, "by_value": by_value}
+
+    @cached_property
+    def scores(self) -> tuple[NDArray[np.float32], NDArray[np.float32]]:
+        """The uniforms' normal scores and their magnitudes, each centred on its own mean."""
+        scores = normal_scores(self.bins).astype(np.float32).take(self.cells, mode="clip")
+        magnitudes = np.abs(scores)
+        for series in (scores, magnitudes):
+            series -= series.mean() if len(series) else 0
+        return scores, magnitudes
+
+    @cached_property
+    def table_scores(self) -> Floats | None:
+        """The normal scores of the observation's table."""
+        table = self.observation.table
+        if table is None or self.observation.scores is not None:
+            return self.observation.scores
+        return np.asarray(special.ndtri(np.clip(table, 1e-16, 1 - 1e-16)))
+
+    def pictures(self) -> list[Exhibit]:
+        """The claim's pictures of the draws, for a tally: only a case's first call has any."""
+        return list(self.claim.plot_draws(self.observation.values)) if self.first_of_case else []
+
+    def keys(self, limit: int | None = None) -> Array | None:
+        """One number for each of the first `limit` draws, equal where the draws are."""
+        if self.observation.keys is not None:
+            return self.observation.keys[:limit]
+        values = self.observation.values
+        return row_keys(values[:limit]) if isinstance(values, np.ndarray) else None
+
+
+def row_keys(values: Array) -> Array:
+    if values.ndim == 1:
+        return values
+    bits = np.ascontiguousarray(values.reshape(len(values), -1), dtype=float).view(np.uint64)
+    odd = np.random.default_rng(0).integers(2**64, size=bits.shape[1], dtype=np.uint64) | 1
+    return np.asarray(((bits ^ (bits >> 32)) * odd).sum(axis=1))

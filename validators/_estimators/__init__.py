@@ -1,0 +1,3 @@
+"""Monte Carlo estimators."""
+
+from variatebench.validators._estimators import errors  # noqa: F401

@@ -1,0 +1,83 @@
+"""A CDF at table speed: piecewise cubic where that is verified, and the real CDF elsewhere."""
+
+import numpy as np
+
+from variatebench.validators._data.types import Floats
+from variatebench.validators._laws.law import Law
+
+_CELLS = 1024
+_BLOCK = 1 << 14  # keeps the temporaries in cache
+_FROM_NODES = np.linalg.inv(np.vander(np.arange(4) / 3))
+
+
+class FastCdf:
+    """The CDF of `law` to within `accuracy`. Cells with an atom, kink or pole are left out."""
+
+    def __init__(self, law: Law, accuracy: float = 1e-10) -> None:
+        self._law = law
+        best = None
+        for tail in (2.0**-14, 2.0**-9, 2.0**-6):  # a heavy tail makes a wide table too coarse
+            low, high = law.near_quantile([tail, 1 - tail])
+            table = _Table(law, low, high, accuracy)
+            if best is None or table.coverage > best.coverage:
+                best = table
+            if best.coverage > 0.97:
+                break
+        assert best is not None
+        self._table = best
+
+    def __call__(self, x: Floats) -> Floats:
+        result = self.where_smooth(x)
+        rest = np.flatnonzero(np.isnan(result))
+        result[rest] = self._law.cdf(x[rest])
+        return result
+
+    def where_smooth(self, x: Floats) -> Floats:
+        """The CDF, with NaN where the table does not vouch for it."""
+        result = np.empty(len(x))
+        with np.errstate(over="ignore"):
+            for start in range(0, len(x), _BLOCK):
+                self._table.evaluate(x[start : start + _BLOCK], result[start : start + _BLOCK])
+        return result
+
+    @property
+    def flat_levels(self) -> Floats:
+        """The values that the CDF keeps over a whole cell, away from its tails."""
+        return self._table.flat_levels
+
+
+class _Table:
+    def __init__(self, law: Law, low: float, high: float, accuracy: float) -> None:
+        width = max((high / 2 - low / 2) / (_CELLS / 2), 1e-280)
+        if law.integer:  # every node must be an integer
+            low, width = np.floor(low), 6 * np.ceil(width / 6)
+        self._low, self._scale = low, 1 / width
+        at_nodes = law.cdf(low + np.arange(3 * _CELLS + 1) * (width / 3))
+        cells = np.lib.stride_tricks.sliding_window_view(at_nodes, 4)[::3]
+        self._coefficients = np.ascontiguousarray(_FROM_NODES @ cells.T)
+
+        probes = low + (np.arange(_CELLS) + 0.5) * width + law.integer
+        predicted = np.empty(_CELLS)
+        self.evaluate(probes, predicted)
+        # A jump at the middle of a cell would fool the probe, so the cubic term is bounded too.
+        bend = np.abs(self._coefficients[0])
+        rough = ~(np.abs(predicted - law.cdf(probes)) <= accuracy) | (bend > 1e4 * accuracy)
+        rough = np.convolve(rough, np.ones(3), mode="same") > 0  # an atom may sit on a boundary
+        rough[[0, -1]] = True  # these also catch all that lies outside the table
+        self._coefficients[:, rough] = np.nan
+
+        masses = cells[:, 3] - cells[:, 0]
+        self.coverage = float(masses[~rough].sum())
+        self.flat_levels = np.unique(cells[(masses == 0) & (abs(cells[:, 0] - 0.5) < 0.499), 0])
+
+    def evaluate(self, x: Floats, out: Floats) -> None:
+        t = x - self._low
+        t *= self._scale
+        np.clip(t, 0, _CELLS - 0.5, out=t)
+        whole = np.floor(t)
+        t -= whole
+        cell = whole.astype(np.intp)
+        self._coefficients[0].take(cell, out=out, mode="clip")
+        for row in self._coefficients[1:]:
+            out *= t
+            out += row.take(cell, out=whole, mode="clip")

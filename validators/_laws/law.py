@@ -1,0 +1,132 @@
+"""One face for every law that a user may give: scipy's two APIs, or any object with a `cdf`.
+
+The user's object is only ever called, never copied: copying resets scipy's new distributions.
+"""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from variatebench.validators._data.arguments import require
+from variatebench.validators._data.errors import UsageError
+from variatebench.validators._data.types import Floats
+from variatebench.validators._laws import scipy_laws
+from variatebench.validators._laws.density import DensityLaw
+from variatebench.validators._laws.functions import on_arrays
+
+_TAILS = 4.0 ** -np.arange(23, 3, -1)
+LEVELS = np.concatenate([_TAILS, np.arange(1, 64) / 64, 1 - _TAILS[::-1]])
+_NEGLIGIBLE, _FARTHEST = 1e-15, 1e307
+
+
+class Law:
+    def __init__(self, source: Any) -> None:
+        has_cdf = callable(getattr(source, "cdf", None))
+        require(has_cdf, "law", source, "be a scipy distribution or an object with a cdf method")
+        self.source = source
+        self.description = scipy_laws.describe(source)
+        self.integer = scipy_laws.is_integer(source)
+        self.continuous = scipy_laws.is_continuous(source) or isinstance(source, DensityLaw)
+        self._stated_support = self._ask_support()
+        self._cdf = on_arrays(scipy_laws.repaired_cdf(source) or source.cdf)
+        self._range = self._stated_support or (-np.inf, np.inf)
+        self.bracket = self._reach(-1), self._reach(+1)
+        # A hand-written formula such as x**2 is trusted only until it has reached 0 and 1.
+        at_low, at_high = self.cdf(np.array(self.bracket))
+        self._range = (
+            max(self.bracket[0], self._range[0]) if at_low == 0 else self._range[0],
+            min(self.bracket[1], self._range[1]) if at_high == 1 else self._range[1],
+        )
+
+    def cdf(self, x: Floats) -> Floats:
+        low, high = self._range
+        asked = np.clip(np.floor(x) if self.integer else x, low, high)
+        result = np.clip(self._cdf(asked), 0, 1)
+        result[x < low] = 0
+        result[x >= high] = 1
+        return np.asarray(result)
+
+    def quantile(self, u: Floats) -> Floats:
+        """The smallest double x with F(x) >= u, by bisection over the doubles in their order."""
+        low, high = (np.full(u.shape, key) for key in _reorder(np.array(self.bracket).view("i8")))
+        for _ in range(64):
+            middle = (low >> 1) + (high >> 1) + (low & high & 1)
+            reached = self.cdf(_reorder(middle).view("f8")) >= u
+            low, high = np.where(reached, low, middle), np.where(reached, middle, high)
+        return np.asarray(_reorder(high).view("f8") + 0.0)
+
+    @cached_property
+    def landmarks(self) -> Floats:
+        """The quantiles at `LEVELS`."""
+        return np.maximum.accumulate(self.quantile(LEVELS))
+
+    def near_quantile(self, u: Any) -> Floats:
+        """Quantiles to about three digits, cheaply: for messages and pictures."""
+        scores = special.ndtri(np.clip(u, LEVELS[0], LEVELS[-1]))
+        return np.asarray(np.interp(scores, special.ndtri(LEVELS), self.landmarks))
+
+    @cached_property
+    def spread(self) -> float:
+        """The interquartile range."""
+        return float(np.ptp(self.near_quantile([0.25, 0.75])))
+
+    @cached_property
+    def support(self) -> tuple[float, float]:
+        """Bounds that no draw may pass. Where only the CDF tells them, they have a margin."""
+        if self._stated_support:
+            return self._stated_support
+        first, last = self.quantile(np.array([5e-324, 1.0]))
+        low, high = self._range
+        return (
+            max(low, first - self.spread / 100) if low > -np.inf else low,
+            min(high, last + self.spread / 100) if high < np.inf else high,
+        )
+
+    def _ask_support(self) -> tuple[float, float] | None:
+        support = getattr(self.source, "support", None)
+        if not callable(support):
+            return None
+        try:
+            low, high = support()
+        except TypeError as error:
+            raise UsageError(f"the law {self.description} lacks parameters: {error}") from None
+        if np.size(low) > 1:
+            raise UsageError(f"the law {self.description} is an array of laws; give just one")
+        if not low <= high:
+            raise UsageError(f"the law {self.description} has parameters outside their range")
+        return float(low), float(high)
+
+    @cached_property
+    def _centre(self) -> tuple[float, float]:
+        """A point in the bulk and a first step from it, so that the CDF is asked sanely."""
+        inverse = getattr(self.source, "ppf", None) or getattr(self.source, "icdf", None)
+        if inverse is not None and not scipy_laws.is_discrete(self.source):
+            first, median, third = on_arrays(inverse)(np.array([0.25, 0.5, 0.75]))
+            if np.isfinite(third - first):
+                return float(median), float(third - first) or 1.0
+        return float(np.clip(0, *self._range)), 1.0
+
+    def _reach(self, direction: int) -> float:
+        """A point beyond which the law has next to no mass."""
+        centre, step = self._centre
+        x, before, at = centre, np.inf, np.nan
+        while abs(x) < _FARTHEST:
+            at = float(self.cdf(np.array([x]))[0])
+            tail = at if direction < 0 else 1 - at
+            if tail <= _NEGLIGIBLE or (before <= tail < 1e-7 and self.continuous):
+                return x
+            x, before = centre + direction * step, tail
+            step *= 2 if step < 1e20 * self._centre[1] else 1e10
+        if not before < 0.5:
+            raise UsageError(
+                f"the cdf of {self.description} must rise from 0 to 1, but is {at:.3g} towards "
+                f"{direction * np.inf}; clip it, or give the law a support() method"
+            )
+        return direction * _FARTHEST
+
+
+def _reorder(bits: Any) -> Any:
+    """Map the bits of doubles to integers in the same order, and back."""
+    return np.where(bits < 0, np.iinfo(np.int64).min - bits, bits)

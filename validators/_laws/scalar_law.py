@@ -1,0 +1,123 @@
+"""The probability integral transform, for draws that are discrete, mixed or rounded.
+
+A stored value stands for an interval (low, high] on the scale of the CDF. A uniform point of
+that interval is exactly uniform on (0, 1), whatever atoms the law has.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from variatebench.validators._data.types import Floats, Integers
+from variatebench.validators._laws.interpolation import FastCdf
+from variatebench.validators._laws.lattice import Lattice, tabulate
+from variatebench.validators._laws.law import Law
+from variatebench.validators._laws.moments import LawMoments, lattice_moments, moments_from_cdf
+from variatebench.validators._laws.resolution import Resolution
+
+Bounds = tuple[Floats, Floats]
+
+
+class ScalarLaw(Law):
+    """A law with its tables, which are worked out once and then serve every chunk of draws."""
+
+    def __init__(self, source: Any) -> None:
+        super().__init__(source)
+        self._blurs: dict[int, float] = {}
+
+    @cached_property
+    def lattice(self) -> Lattice | None:
+        return tabulate(self)
+
+    @cached_property
+    def fast_cdf(self) -> FastCdf:
+        return FastCdf(self, accuracy=1e-10 + self.blur(Resolution()) / 4)
+
+    @cached_property
+    def gaps(self) -> list[tuple[float, float]]:
+        """Open intervals inside the support that have no mass."""
+        levels = self.fast_cdf.flat_levels[:200]
+        if self.integer or not levels.size:
+            return []
+        starts, ends = self.quantile(levels), self.quantile(levels + 1e-14)
+        margins = (ends - starts) / 100
+        return list(zip(starts + margins, ends - margins, strict=True))
+
+    @cached_property
+    def moments(self) -> LawMoments:
+        if self.lattice:
+            return lattice_moments(self, self.lattice)
+        return moments_from_cdf(self, self.fast_cdf, self.blur(Resolution()))
+
+    def quantiles_for_display(self, u: Floats) -> Floats:
+        """Exact on a lattice, and else to about three digits."""
+        lattice = self.lattice
+        if lattice is None:
+            return self.near_quantile(u)
+        return lattice.values[np.searchsorted(lattice.edges[1:], np.clip(u, 1e-300, 1) - 1e-15 * u)]
+
+    def blur(self, resolution: Resolution) -> float:
+        """The CDF error that binary rounding may cause: the most mass within a few ulps.
+
+        Of three adjacent cells the middle mass is taken, so that a true atom does not count.
+        """
+        if resolution.bits not in self._blurs:
+            x = self.landmarks
+            error = resolution.binary_error(x)
+            masses = np.diff([self.cdf(x + k * error) for k in (-3, -1, 1, 3)], axis=0)
+            self._blurs[resolution.bits] = float(np.median(masses, axis=0).max())
+        return self._blurs[resolution.bits]
+
+    def bounds(self, x: Floats, resolution: Resolution) -> Bounds:
+        """F just below and at each stored value, from the law itself."""
+        low, high = (x - 1, x) if self.integer else resolution.cell(x)
+        return self.cdf(low), self.cdf(high)
+
+    def fast_bounds(self, x: Floats, resolution: Resolution) -> Bounds:
+        """As `bounds`, at table speed. Both are one array if no value has noticeable mass."""
+        if self.integer:
+            return self.at_integers(x - 1), self.at_integers(x)
+        if resolution.text:
+            low, high = resolution.cell(x)
+            return self.fast_cdf(low), self.fast_cdf(high)
+        high = self.fast_cdf.where_smooth(x)
+        rest = np.flatnonzero(np.isnan(high))
+        if self.continuous and self._fine(resolution):
+            high[rest] = self.cdf(x[rest])
+            return high, high
+        below, at = self.bounds(x[rest], resolution)
+        if (at - below).max(initial=0) < 1e-6:
+            high[rest] = (below + at) / 2
+            return high, high
+        low = high.copy()
+        low[rest], high[rest] = below, at
+        return low, high
+
+    def _fine(self, resolution: Resolution) -> bool:
+        tiny = np.array([-resolution.underflow, resolution.underflow])
+        return max(self.blur(resolution), np.ptp(self.cdf(tiny))) < 1e-9
+
+    def at_integers(self, x: Floats) -> Floats:
+        result = self.fast_cdf.where_smooth(np.floor(x))
+        rest = np.flatnonzero(np.isnan(result))
+        distinct, position = np.unique(x[rest], return_inverse=True)
+        result[rest] = self.cdf(distinct)[position]
+        return result
+
+
+def spread_over(bounds: Bounds, noise: np.random.Generator) -> Floats:
+    """A uniform point of each interval."""
+    low, high = bounds
+    return high if low is high else low + (high - low) * noise.random(low.shape)
+
+
+@dataclass(frozen=True, eq=False)
+class ScalarDetails:
+    """The details of an observation of scalars whose law is known."""
+
+    x: Floats  # the values as doubles
+    resolution: Resolution
+    bounds: Bounds
+    value_counts: Integers | None  # by the cells of the law's lattice, if it has one

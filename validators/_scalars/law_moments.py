@@ -1,0 +1,134 @@
+"""A sample's moments against those of a fully known law."""
+
+from functools import lru_cache
+
+import numpy as np
+from numpy.polynomial import polynomial
+
+from variatebench.validators._core.validator import Finding, Tally
+from variatebench.validators._data.exhibits import Table
+from variatebench.validators._data.types import Array, Floats
+from variatebench.validators._laws.moments import LawMoments
+from variatebench.validators._laws.scalar_law import ScalarDetails
+from variatebench.validators._scalars.distribution import Distribution
+from variatebench.validators._statistics.evidence import (
+    BOUND_Z,
+    MIN_VALUES,
+    conclude,
+    shrink,
+    skewed_normal,
+    worst,
+)
+from variatebench.validators._statistics.scores import NAMES, moments_table, nearly_normal
+
+_BLOCK = 1 << 15
+
+
+def tally_powers(claim: Distribution, details: ScalarDetails) -> Tally:
+    """Sums of z⁰ to z⁴, where z is standardised by the law, and how rounding may shift them."""
+    law = claim.scalar_law.moments
+    deviation = law.deviation or 1.0
+    powers = np.zeros(5)
+    for start in range(0, len(details.x), _BLOCK):
+        z = details.x[start : start + _BLOCK] - law.mean
+        z *= 1 / deviation
+        square = z * z
+        powers += np.array([len(z), z.sum(), square.sum(), square @ z, square @ square])
+    whole = claim.scalar_law.lattice is not None
+    shift = 0 if whole else details.resolution.error(abs(law.mean) + deviation) / deviation
+    granularity = claim.granularity(details.resolution)
+    far = (
+        claim.scalar_law.quantiles_for_display(np.array([granularity, 1 - granularity])) - law.mean
+    ) / deviation
+    return {"powers": powers, "error": [(float(shift) + law.error, granularity, np.abs(far).max())]}
+
+
+@lru_cache(maxsize=8)
+def _influence(law: LawMoments) -> tuple[Floats, Floats, Floats]:
+    """For each moment, the polynomial in z whose mean is, to first order, the estimate's error.
+
+    Also the first four moments of each polynomial, and the root mean square of its slope.
+    """
+    skewness, kurtosis = law.standard[3:5]
+    polynomials = np.array(
+        [
+            [0, 1, 0, 0, 0],
+            [-1, 0, 1, 0, 0],
+            [skewness / 2, -3, -1.5 * skewness, 1, 0],
+            [kurtosis, -4 * skewness, -2 * kurtosis, 0, 1],
+        ]
+    )
+
+    def mean(coefficients: Array, power: int) -> float:
+        product = polynomial.polypow(polynomial.polytrim(coefficients), power)
+        return float(product @ law.standard[: len(product)])
+
+    moments = np.array([[mean(row, power) for row in polynomials] for power in (1, 2, 3, 4)])
+    slopes = np.sqrt(np.abs([mean(polynomial.polyder(row), 2) for row in polynomials]))
+    return polynomials, moments, slopes
+
+
+class SampleMoments:
+    def __init__(self, claim: Distribution, tally: Tally) -> None:
+        self.claim, law = claim, claim.scalar_law.moments
+        self.n = n = int(tally["powers"][0])
+        raw = tally["powers"] / max(n, 1)
+        polynomials, (_, variance, third, fourth), slopes = _influence(law)
+        spread = np.sqrt(np.maximum(variance, 1e-300))
+        self.skewness = third / spread**3
+        self.tested = (variance > 1e-6) & nearly_normal(self.skewness, fourth / spread**4 - 3, n)
+        self.tested &= 1e-150 < law.deviation < 1e150
+
+        shift, granularity, far = np.max(tally["error"], axis=0)
+        orders = np.arange(1, 5)
+        allowed = (slopes + orders**2 * shift) * shift + 4 * granularity * (1 + far) ** orders
+        self.exact = allowed < 0.01 * spread / np.sqrt(n)
+        self.z = np.nan_to_num(shrink(polynomials @ raw, allowed) / spread * np.sqrt(n), nan=1e6)
+
+        m = raw[1]
+        second = raw[2] - m**2
+        central = raw[3] - 3 * m * raw[2] + 2 * m**3, raw[4] - 4 * m * raw[3] + 6 * m**2 * raw[2]
+        shape = central[0] / second**1.5, (central[1] - 3 * m**4) / second**2 - 3
+        self.units = np.power(law.deviation, [1, 2, 0, 0])
+        self.claimed = np.array([law.mean, self.units[1], law.standard[3], law.standard[4] - 3])
+        self.claimed[np.abs(self.claimed) < 1e-6 * self.units] = 0  # not a mean of 1e-15
+        self.observed = np.array([law.mean + m * law.deviation, second * self.units[1], *shape])
+        self.errors = spread * self.units / np.sqrt(n)
+
+    def finding(self) -> Finding:
+        if self.n < MIN_VALUES:
+            return Finding.too_few(self.n, MIN_VALUES)
+        used = np.flatnonzero(self.tested)
+        if self.claim.scalar_law.moments.deviation == 0:
+            return Finding.skipped("The law has only one value")
+        if not used.size:
+            return Finding.skipped(
+                f"The law's tails are too heavy for the moments of {self.n:,} draws to mean much"
+            )
+        claimed = self.claimed
+        bounds = np.abs(self.observed - claimed) + BOUND_Z * self.errors
+
+        def describe(i: int) -> str:
+            k = used[i]
+            digits = int(np.clip(np.log10(1 + abs(claimed[k]) / self.errors[k]) + 3, 3, 17))
+            return (
+                f"The {NAMES[k]} is {self.observed[k]:.{digits}g} ± {self.errors[k]:.2g}, "
+                f"not {claimed[k]:.{digits}g}"
+            )
+
+        ruled_out = ", ".join(
+            f"{NAMES[k]} within {bounds[k]:.2g} of {claimed[k]:.6g}" for k in used
+        )
+        if left_out := [name for k, name in enumerate(NAMES) if k not in used]:
+            ruled_out += f"; the law's shape leaves its {' and '.join(left_out)} untested"
+        evidence = skewed_normal(self.z[used], self.skewness[used] / np.sqrt(self.n))
+        return conclude(
+            [worst(evidence, describe)],
+            ruled_out.capitalize(),
+            effect=float(np.abs(self.z[used]).max() / np.sqrt(self.n)),
+            signals={NAMES[k]: float(self.z[k]) for k in used if self.exact[k]},
+            metrics={NAMES[k]: float(self.observed[k]) for k in used},
+        )
+
+    def table(self) -> Table:
+        return moments_table(self.claimed, self.observed, self.errors, self.tested, "Moments")

@@ -1,0 +1,159 @@
+"""Too little resolution: ties, and values confined to a coarse grid."""
+
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from variatebench.validators._core.claim import Claim
+from variatebench.validators._core.sample import Sample
+from variatebench.validators._core.validator import Finding, Tally, Validator, register_validator
+from variatebench.validators._data.types import Array, Floats
+from variatebench.validators._laws.scalar_law import ScalarDetails
+from variatebench.validators._scalars.distribution import Distribution
+from variatebench.validators._statistics.evidence import (
+    BOUND_Z,
+    MIN_VALUES,
+    Evidence,
+    conclude,
+    poisson_excess,
+    worst,
+)
+
+_MAX_SORTED = 1 << 18
+# Cancellation costs correct methods some of a double's 53 bits: on a grid, and by ties.
+_GRID_BITS, _TIE_BITS = 46, 40
+_RESIDUAL_BITS = 22  # paths cannot state their bits, so single-precision noise must pass
+
+
+@register_validator
+class ResolutionValidator(Validator[Claim]):
+    """Repeated values, against the most that the dtype, `bits` and the law allow.
+
+    Guarantee: conservative. The expected number of ties is bounded with two bits to spare, and
+    atoms of the law do not count. It also reads off the spacing of values on a binary grid.
+    Blind to a loss that leaves more than about 2·log2(n) bits, unless it leaves such a grid.
+    """
+
+    name = "resolution"
+    headline_weight = 1.5
+
+    def tally(self, sample: Sample[Claim]) -> Tally | None:
+        claim, observation = sample.claim, sample.observation
+        if isinstance(claim, Distribution) and isinstance(observation.details, ScalarDetails):
+            if observation.details.value_counts is not None:
+                return None
+            if claim.tolerance and not claim.bits:
+                return {"reason": ["An approximate method promises no resolution without `bits`"]}
+            return _ties(claim, sample, observation.details)
+        if observation.uniforms is None or not observation.slack:
+            return None
+        return _near_ties(observation.uniforms[: 1 << 14], observation.slack)
+
+    def judge(self, claim: Claim, tally: Tally) -> Finding:
+        if "ties" not in tally:
+            return Finding.skipped(tally["reason"][0])
+        ties, allowed, pairs = tally["ties"], tally["allowed"], tally["pairs"]
+
+        def describe() -> str:
+            text = f"Repeated values: {ties:,}, where at most {allowed:,.2f} are expected"
+            count, value = max(tally.get("commonest", [(0, 0)]))
+            if count > max(ties / 20, 5):
+                return f"{text}: x = {value!r} alone occurs {count:,} times in one call"
+            return (
+                f"{text}: that is the resolution of about {np.log2(pairs / max(ties, 1)):.0f} bits"
+            )
+
+        families = [worst(poisson_excess(ties, allowed), describe)]
+        if (due := tally.get("due", 0)) > 5:
+            few = f"Values repeat too rarely: {ties:,} times, where chance gives {due:,.0f} or more"
+            families.append(worst(Evidence(special.pdtr(ties, due), np.sqrt(due)), lambda: few))
+        if grids := tally.get("grid"):
+            step, bits = min(grids)
+            told = (
+                f"All values are multiples of 2^{np.log2(step):.0f}, which leaves {bits:.0f} bits"
+            )
+            families.append(worst(Evidence(0.0, 0.0), lambda: told))
+        bits = np.log2(pairs / (ties + BOUND_Z * np.sqrt(ties) + 7))
+        return conclude(families, f"The resolution is at least {max(bits, 0):.0f} bits")
+
+
+def _ties(claim: Distribution, sample: Sample[Claim], details: ScalarDetails) -> Tally:
+    values = sample.observation.values
+    stated = claim.bits or details.resolution.bits < 53
+    granularity = claim.granularity(details.resolution) if stated else 2.0**-_TIE_BITS
+    probed = _masses(claim, details, details.x[:256])
+    fine = probed[probed < 1e-3]
+    n = len(values)
+    cap = 2 * np.quantile(fine, 0.75) + granularity if len(fine) >= 8 else 1.0
+    n = min(n, int(0.2 / cap))  # beyond that, chance ties are too many to count simply
+    if n < MIN_VALUES:
+        return {"reason": ["The values are too few, or the law and the rounding make ties common"]}
+
+    # A large call gives only every k-th bin: a k-th of its ties.
+    stride = 1 << max(int(np.ceil(np.log2(n / _MAX_SORTED))), 0)
+    chosen: Any = slice(n)
+    if stride > 1:
+        residues = sample.cells[:n].astype(np.uint8) & (stride - 1)
+        chosen = np.flatnonzero(residues == int(sample.noise.integers(stride)))
+    ordered = np.sort(values[chosen][_may_tie(details.x[chosen])])
+    tied, repeats = np.unique(ordered[1:][ordered[1:] == ordered[:-1]], return_counts=True)
+    repeats = repeats * (_masses(claim, details, tied.astype(float)) <= cap)
+    pairs = n * (n - 1) / 2 / stride
+    tally: Tally = {"ties": int(repeats.sum()), "allowed": pairs * cap, "pairs": pairs}
+    if claim.scalar_law.integer:  # at least half of the values have this mass and count
+        tally["due"] = 0.3 * pairs * np.quantile(fine, 0.25) * len(fine) / len(probed)
+    if tied.size:
+        tally["commonest"] = [(int(repeats.max()) + 1, float(tied[repeats.argmax()]))]
+    return {**tally, **_grid(claim, details, granularity if stated else 2.0**-_GRID_BITS)}
+
+
+def _may_tie(x: Floats) -> Array:
+    """Which values share a hash slot with another: all ties, and few others to sort with them."""
+    bits = len(x).bit_length() + 2
+    slots = (x.view(np.uint64) * np.uint64(0x9E3779B97F4A7C15) >> np.uint64(64 - bits)).view(
+        np.int64
+    )
+    positions = np.arange(len(x), dtype=np.int32)
+    last = np.empty(1 << bits, np.int32)
+    last[slots] = positions
+    shared = np.zeros(1 << bits, bool)
+    shared[slots[last.take(slots) != positions]] = True
+    return np.flatnonzero(shared.take(slots))
+
+
+def _masses(claim: Distribution, details: ScalarDetails, x: Floats) -> Floats:
+    """The probability that the law gives to each stored value."""
+    law = claim.scalar_law
+    if law.integer:
+        # Doubles cannot tell huge integers apart, so there the mass is a mean over many.
+        span = np.where(np.abs(x) > 2**50, np.ceil(np.abs(x) / 2**46), 1)
+        return np.asarray(np.maximum(law.at_integers(x) - law.at_integers(x - span), 0) / span)
+    low, high = map(law.fast_cdf, details.resolution.cell(x))
+    return np.asarray(np.maximum(high - low, 0))
+
+
+def _grid(claim: Distribution, details: ScalarDetails, granularity: float) -> Tally:
+    """The binary grid on which the first values lie, if it is too coarse to be chance."""
+    x = details.x[:4096]
+    x = x[x != 0]
+    if not claim.scalar_law.continuous or details.resolution.text or len(x) < MIN_VALUES:
+        return {}
+    fraction, exponent = np.frexp(x)
+    digits = np.ldexp(fraction, 53).astype(np.int64)
+    step = np.ldexp((digits & -digits).astype(float), exponent - 53).min()
+    mass = step / (2 * claim.scalar_law.spread or np.inf)
+    if mass < 1.5 * granularity or step < 4 * details.resolution.binary_error(np.abs(x).max()):
+        return {}
+    return {"grid": [(step, -np.log2(mass))]}
+
+
+def _near_ties(u: Floats, slack: float) -> Tally:
+    """Residuals have been through arithmetic, so their ties are only near."""
+    width = max(2.0**-_RESIDUAL_BITS, 8 * slack)
+    u = u[: int(0.05 / width)]
+    if len(u) < MIN_VALUES:
+        return {"reason": ["There are too few residuals, or rounding makes their ties common"]}
+    pairs = len(u) * (len(u) - 1) / 2
+    ties = int(np.count_nonzero(np.diff(np.sort(u)) < width))
+    return {"ties": ties, "allowed": 3 * width * pairs, "pairs": pairs}

@@ -1,0 +1,3 @@
+"""Schemes for stochastic differential equations, and their orders of convergence."""
+
+from variatebench.validators._schemes import orders  # noqa: F401

@@ -1,0 +1,158 @@
+"""The claim that an SDE scheme converges, and how the bench drives such a scheme."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from variatebench.validators._core.claim import Claim, Context, Observation
+from variatebench.validators._core.stream import Stream
+from variatebench.validators._data.arguments import integer, positive, require
+from variatebench.validators._data.output import not_finite, real_array
+from variatebench.validators._data.types import Floats, Function
+
+_BATCH = 1 << 19  # Brownian increments held at a time
+_PLAIN_STEPS = 64  # of a path that is drawn for its own sake, as by `variatebench sample`
+
+
+@dataclass(frozen=True)
+class Ladder:
+    """Step counts that share Brownian paths, which are drawn with `finest` steps.
+
+    `exact` sees the finest grid, so that a solution which needs the whole path is still far
+    more accurate than the scheme. One path uses up `price` values of `-n`.
+    """
+
+    steps: tuple[int, ...]
+    finest: int
+    price: int
+
+    @staticmethod
+    def of(name: str, refinement: int) -> "Ladder":
+        # Strong errors show on few paths but bend until steps are small; weak errors need many
+        # paths, and drown in noise at small steps.
+        first, finest, price = (8, 1024, 200) if name == "strong" else (2, 128, 10)
+        steps = tuple(first * refinement * 2**level for level in range(6))
+        return Ladder(steps, finest * refinement, price)
+
+
+@dataclass(frozen=True, eq=False)
+class Levels:
+    """X(T) and what it is compared with, both `(levels, paths, components)`."""
+
+    step_sizes: Floats
+    values: Floats
+    targets: Floats
+    ends: Floats  # W(T)/√T, `(paths, dim)`
+    variations: Floats  # Σdw²/h at each level and the next finer one, `(levels + 1, paths, dim)`
+    steps: tuple[int, ...]  # for `variations`
+
+
+class Convergence(Claim):
+    """A scheme `fn(dw, h)` that returns X(T), and converges with at least these orders.
+
+    `dw` holds Brownian increments, `(paths, steps)` or `(paths, steps, dim)`. `exact(dw, h)` is
+    the true X(T) on those paths; without it, successive step sizes are compared. `refinement`
+    divides every step size, for an equation that is stiff or has a long horizon.
+    """
+
+    def __init__(
+        self,
+        horizon: float,
+        *,
+        strong: float | None = None,
+        weak: float | None = None,
+        exact: Function | None = None,
+        dim: int | None = None,
+        mean_square: float | None = None,
+        refinement: int = 1,
+    ) -> None:
+        self.horizon = positive("horizon", horizon)
+        self.strong = None if strong is None else positive("strong", strong)
+        self.weak = None if weak is None else positive("weak", weak)
+        self.mean_square = None if mean_square is None else positive("mean_square", mean_square)
+        require(strong or weak or mean_square, "strong, weak or mean_square", None, "be given")
+        require(exact is None or callable(exact), "exact", exact, "be a function exact(dw, h)")
+        self.exact = exact
+        self.dim = None if dim is None else integer("dim", dim, minimum=1)
+        self.refinement = integer("refinement", refinement, minimum=1)
+
+    def describe(self) -> str:
+        orders = {"strong": self.strong, "mean-square": self.mean_square, "weak": self.weak}
+        return ", ".join(f"{name} order {order:g}" for name, order in orders.items() if order)
+
+    def values_per_draw(self) -> float:
+        return _PLAIN_STEPS * self.refinement
+
+    def open_stream(self, generator: Function, params: Mapping[str, Any], seed: int) -> Stream:
+        return _SchemeStream(self, generator, params, seed)
+
+    def observe(self, values: Any, context: Context) -> Observation:
+        """`values` is one of the stream's batches. Only the finest level has to be finite."""
+        _, levels = values
+        problem = not_finite(levels.values[-1]) or not_finite(levels.targets[-1])
+        where = f" at the step size {levels.step_sizes[-1]:.3g}"
+        return Observation(impossible=problem and problem + where, details=values)
+
+
+class _SchemeStream(Stream):
+    """A draw is X(T) on a Brownian path that the bench supplies."""
+
+    def __init__(
+        self, claim: Convergence, scheme: Function, params: Mapping[str, Any], seed: int
+    ) -> None:
+        super().__init__(scheme, params, seed)
+        self._claim = claim
+        self._paths = np.random.default_rng(seed)  # not `rng`, whose use counts as the generator's
+
+    def _increments(self, paths: int, steps: int) -> Floats:
+        dw = self._paths.standard_normal(
+            (paths, steps, *([self._claim.dim] if self._claim.dim else []))
+        )
+        dw *= np.sqrt(self._claim.horizon / steps)
+        return dw
+
+    def draw(self, n: int) -> Any:
+        steps = _PLAIN_STEPS * self._claim.refinement
+        return self.generator(self._increments(n, steps), self._claim.horizon / steps)
+
+    def batches(self, values: int, values_per_draw: float) -> Iterator[tuple[int, Any]]:
+        """Run the scheme on shared paths, on each ladder that the claim needs."""
+        claim = self._claim
+        for name, order in ("strong", claim.strong or claim.mean_square), ("weak", claim.weak):
+            ladder = Ladder.of(name, claim.refinement)
+            paths = max(values // ladder.price, 2) if order else 0
+            batch = max(_BATCH // (ladder.finest * (claim.dim or 1)), 1024 // claim.refinement, 2)
+            for done in range(0, paths, batch):
+                dw = self._increments(min(batch, paths - done), ladder.finest)
+                yield len(dw), (name, self._descend(ladder, dw))
+
+    def _descend(self, ladder: Ladder, dw: Floats) -> Levels:
+        def solve(function: Function) -> Floats:
+            with np.errstate(all="ignore"):
+                result = function(dw.copy(), self._claim.horizon / dw.shape[1])
+            result = real_array(result, (len(dw),), (len(dw), None))
+            return result.astype(float).reshape(len(dw), -1)
+
+        truth = None if self._claim.exact is None else solve(self._claim.exact)
+        steps = (*ladder.steps, 2 * ladder.steps[-1])
+        solutions, variations = [], []
+        for count in reversed(steps):
+            while dw.shape[1] > count:
+                dw = dw[:, ::2] + dw[:, 1::2]
+            noise = dw.reshape(len(dw), count, -1)
+            variations.append(np.einsum("ijk,ijk->ik", noise, noise) * count / self._claim.horizon)
+            if truth is None or count in ladder.steps:
+                solutions.append(solve(self.generator))
+        values = np.array(solutions[::-1])
+        step_sizes = self._claim.horizon / np.array(ladder.steps)
+        drivers = (
+            noise.sum(axis=1) / np.sqrt(self._claim.horizon),
+            np.array(variations[::-1]),
+            steps,
+        )
+        if truth is None:
+            return Levels(step_sizes, values[:-1], values[1:], *drivers)
+        real_array(values[0], truth.shape)
+        return Levels(step_sizes, values, np.broadcast_to(truth, values.shape), *drivers)

@@ -1,0 +1,1 @@
+"""P-values, counts in cells and means: the statistics that all validators share."""

@@ -1,0 +1,139 @@
+"""P-values from the usual sampling laws, and how several tests become one finding."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import special
+
+from variatebench.validators._core.validator import Finding
+from variatebench.validators._data.types import Floats
+
+# What a pass rules out is a confidence bound, which is wrong with this probability.
+BOUND_RISK = 1e-3
+BOUND_Z = 3.3  # standard errors beyond the effect seen: the two-sided normal score of that risk
+BOUND_COUNT = 6.9  # the Poisson mean at which a count is zero with that risk: its -log
+BOUND_KS = 1.95  # √n times the CDF error that Kolmogorov's law exceeds with that risk
+MIN_VALUES = 100  # below this, the limit laws of the statistics are not trusted
+
+
+class Evidence(NamedTuple):
+    """P-values, and their rough size in standard errors for where they underflow."""
+
+    p: Any
+    z: Any
+
+
+def shrink(difference: Any, allowed: Any) -> Floats:
+    """The part of a difference that exceeds what is allowed."""
+    return np.asarray(np.sign(difference) * np.maximum(np.abs(difference) - allowed, 0))
+
+
+def normal(z: Any) -> Evidence:
+    return Evidence(2 * special.ndtr(-np.abs(z)), np.abs(z))
+
+
+def skewed_normal(z: Any, skewness: Any) -> Evidence:
+    """Two-sided, for a standardised sum whose skewness is known (Pearson's type III)."""
+    shape = 4 / np.maximum(np.square(skewness), 4e-5)  # `gammainc` is unsound above 1e5
+    x = np.maximum(shape + np.where(skewness < 0, -z, z) * np.sqrt(shape), 0)
+    tail = np.minimum(special.gammainc(shape, x), special.gammaincc(shape, x))
+    # Where the gamma law ends abruptly, the normal tail is the safer one.
+    return Evidence(np.minimum(2 * np.maximum(tail, special.ndtr(-np.abs(z))), 1), np.abs(z))
+
+
+def chi_square(statistic: Any, df: Any) -> Evidence:
+    """The upper tail; p = 1 where there is no degree of freedom."""
+    freedom = np.maximum(df, 1)
+    p = np.where(np.asarray(df) > 0, special.chdtrc(freedom, statistic), 1.0)
+    return Evidence(p, np.sqrt(np.maximum(statistic - freedom, 0)))
+
+
+def mean_square(total: Any, count: Any, allowed: Any = 0.0) -> Evidence:
+    """Two-sided, for a sum of `count` squared standard normals whose mean may be `allowed` off."""
+    excess = shrink(total / count - 1, allowed)
+    return skewed_normal(excess * np.sqrt(count / 2), np.sqrt(8 / count))
+
+
+def binomial(k: Any, n: Any, p: Any, slack: Any = 0.0) -> Evidence:
+    """Exact and two-sided, for a success probability within `slack` of `p`."""
+    k, n = np.asarray(k, dtype=float), np.asarray(n, dtype=float)
+    low, high = np.clip(p - slack, 0, 1), np.clip(p + slack, 0, 1)
+    at_most = np.where(k < n, special.betaincc(k + 1, np.maximum(n - k, 1), low), 1)
+    at_least = np.where(k > 0, special.betainc(np.maximum(k, 1), n - k + 1, high), 1)
+    z = np.sqrt(_deviance(k, n * p) + _deviance(n - k, n * (1 - p)))
+    return Evidence(np.minimum(2 * np.minimum(at_most, at_least), 1), z)
+
+
+def poisson_excess(k: Any, mean: Any) -> Evidence:
+    """The upper tail of a Poisson count."""
+    p = np.where(np.asarray(k) > 0, _gamma_cdf(np.maximum(k, 1), mean), 1.0)
+    return Evidence(p, np.sqrt(_deviance(k, mean)) * (k > mean))
+
+
+def poisson(k: Any, mean: Any, allowed: Any = 0.0) -> Evidence:
+    """Two-sided, for a Poisson count whose mean may be off by the share `allowed`."""
+    at_most = special.gammaincc(k + 1, mean * max(1 - allowed, 0))
+    at_least = poisson_excess(k, mean * (1 + allowed)).p
+    return Evidence(np.minimum(2 * np.minimum(at_most, at_least), 1), np.sqrt(_deviance(k, mean)))
+
+
+def _gamma_cdf(shape: Any, x: Any) -> Floats:
+    """`gammainc` is too small in the far tail of a large shape, where Wilson-Hilferty is exact."""
+    cube_root = special.ndtr((np.cbrt(x / shape) - 1 + 1 / (9 * shape)) * np.sqrt(9 * shape))
+    return np.asarray(np.where(shape > 1e5, cube_root, special.gammainc(shape, x)))
+
+
+def _deviance(k: Any, mean: Any) -> Floats:
+    return np.asarray(np.maximum(2 * special.kl_div(k, np.maximum(mean, 1e-300)), 0))
+
+
+def z_of(p: float) -> float:
+    """The two-sided normal score of a p-value."""
+    return float(abs(special.ndtri(max(p, 1e-300) / 2)))
+
+
+@dataclass(frozen=True)
+class Family:
+    """The worst of `count` like tests."""
+
+    p: float
+    strength: float
+    count: int
+    problem: str
+
+
+def worst(evidence: Evidence, describe: Callable[..., str], count: int | None = None) -> Family:
+    """`describe` gets the worst test's index, one argument for each axis of the evidence."""
+    p, z = np.broadcast_arrays(np.asarray(evidence.p, dtype=float), evidence.z)
+    if np.isnan(p).any():
+        raise FloatingPointError("a p-value is NaN, which would let the check pass unseen")
+    flat = np.argmin(p) if p.min() > 1e-300 else np.argmax(np.where(p <= 1e-300, z, -1))
+    at = tuple(int(i) for i in np.unravel_index(flat, p.shape))
+    strength = z_of(p[at]) if p[at] > 1e-300 else max(z_of(0), min(float(z[at]), 1e6))
+    return Family(float(p[at]), strength, count or p.size, describe(*at))
+
+
+def conclude(families: Sequence[Family], ruled_out: str, **more: Any) -> Finding:
+    """One finding by Bonferroni's rule: an equal share for each family, split among its tests.
+
+    Unless `more` names others, the statistic is the worst test's normal score, and the critical
+    value the score at which this finding has p = 0.05.
+    """
+    lead = min(families, key=lambda family: (family.p * family.count, -family.strength))
+    tests = lead.count * len(families)
+    finding = Finding(
+        lead.strength,
+        min(lead.p * tests, 1.0),
+        lead.problem,
+        ruled_out,
+        critical_value=z_of(0.05 / tests),
+        strength=lead.strength,
+    )
+    return replace(finding, **more)
+
+
+def is_exact(slack: float, n: float) -> bool:
+    """Whether the allowed error is lost in the noise, so that a score is really N(0, 1)."""
+    return bool(slack * np.sqrt(n) < 0.01)
