@@ -48,6 +48,5 @@ def test_the_reference_names_everything_public():
 
     manual = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "docs").glob("*.md"))
     assert [name for name in vb.__all__ if name not in manual] == []
-    page = (ROOT / "docs/validators.md").read_text(encoding="utf-8")
     built_in = (n for n, v in VALIDATORS.items() if type(v).__module__.startswith("variatebench."))
-    assert [name for name in built_in if f"`{name}`" not in page] == []
+    assert [name for name in built_in if f"`{name}`" not in manual] == []

@@ -17,19 +17,20 @@ Rng = np.random.Generator
 class Specimen:
     case: Case
     kind: str
+    headline: str = ""  # of a fault: a pattern that a headline which names its cause matches
 
 
 class Collection(dict[str, Specimen]):
     def kind(self, kind: str) -> Callable[..., Callable[[F], F]]:
         """A decorator like `register`. One keyword may list the values of a dial."""
 
-        def add(claims: Claims, **dial: Iterable[Any]) -> Callable[[F], F]:
+        def add(claims: Claims, headline: str = "", **dial: Iterable[Any]) -> Callable[[F], F]:
             params = [{name: value} for name, values in dial.items() for value in values]
 
             def decorate(function: F) -> F:
                 for case in cases_of(function, claims, params or None, None, None):
                     assert case.name not in self
-                    self[case.name] = Specimen(case, kind)
+                    self[case.name] = Specimen(case, kind, headline)
                 return function
 
             return decorate

@@ -161,7 +161,7 @@ def judge_recorded(
     trial = Trial(Case(name, calls, claims), settings, settings.alpha, one_stage=True)
     (task,) = trial.begin()
     try:
-        outcome = tally_calls(calls(), claims, task)
+        outcome = tally_calls(calls(), trial.claims, task)
     except OutputError as error:
         raise UsageError(f"{name}: {error}".replace("the generator returned", "it has")) from None
     except Exception as error:

@@ -16,6 +16,7 @@ from threadpoolctl import threadpool_limits
 
 from variatebench._judging.captured import CapturedError
 from variatebench._judging.measure import Outcome, Task, measure
+from variatebench._judging.trial import build_claims
 from variatebench._suites.plugins import load_plugins
 from variatebench._suites.selection import known_cases
 from variatebench._suites.settings import Settings
@@ -96,7 +97,7 @@ def _die_with(parent: int) -> None:
 
 @lru_cache(maxsize=4)
 def _claims(name: str) -> tuple[Claim, ...]:
-    return _cases[name].build_claims()
+    return build_claims(_cases[name])
 
 
 def work(task: Task, trace: str) -> Outcome:

@@ -35,19 +35,7 @@ class Reading:
 
     @property
     def shape(self) -> tuple[int, ...] | None:
-        """The shape of one draw; None where the data decide."""
-        match claim := self.claim:
-            case validators.Distribution() | validators.Moments() | validators.Estimate():
-                return ()
-            case validators.BrownianMotion() | validators.Martingale():
-                return (len(claim.times),)
-            case validators.CorrelatedBrownian():
-                return len(claim.times), len(claim.cov)
-            case validators.MultivariateNormal():
-                return (len(claim.mean),)
-            case validators.UniformCube():
-                return (claim.dim,)
-        return None
+        return self.claim.draw_shape
 
     def count(self, table: Table) -> int:
         """How many samples the table holds."""

@@ -88,7 +88,7 @@ def build_claims(case: Case) -> tuple[Claim, ...]:
             raise UsageError(
                 f"{case.name}: {kind.__name__} drives its generator, so it must stand alone"
             )
-    return claims
+    return tuple(part for claim in claims for part in (claim, *claim.implied_claims))
 
 
 class Trial:

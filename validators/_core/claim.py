@@ -53,6 +53,8 @@ class Claim:
 
     # If the draws are numbers from one known law: its CDF, quantiles, lattice and moments.
     scalar_law: ScalarLaw | None = None
+    # The shape of one draw, by which a file's numbers are grouped; None where the data decide.
+    draw_shape: tuple[int, ...] | None = None
     # What messages call the uniforms: "values" if each stands for one value that was drawn.
     uniforms_stand_for: ClassVar[str] = "residuals"
 
@@ -96,6 +98,11 @@ class Claim:
     def tested_claim(self) -> "Claim":
         """The claim that validators see; a wrapper such as `Mapped` hands over its inner one."""
         return self
+
+    @property
+    def implied_claims(self) -> Sequence["Claim"]:
+        """Further claims on the same output, which are checked with this one."""
+        return ()
 
     @property
     def comparison_key(self) -> str:

@@ -14,6 +14,7 @@ class Estimate(Claim):
     same number of integrand calls; it is only used to report the variance-reduction factor.
     """
 
+    draw_shape = ()
     uniforms_stand_for = "values"
 
     def __init__(

@@ -73,6 +73,7 @@ class BrownianMotion(Brownian):
         self.volatility = positive("volatility", volatility)
         super().__init__(times, np.array([[self.volatility**2]]))
         self.expected_draw = self.start + self.drift * self.times
+        self.draw_shape = self.expected_draw.shape
 
     def describe(self) -> str:
         return (
@@ -93,6 +94,7 @@ class CorrelatedBrownian(Brownian):
         super().__init__(times, self.cov)
         self.drift, self.start = self._vector("drift", drift), self._vector("start", start)
         self.expected_draw = self.start + self.drift * self.times[:, None]
+        self.draw_shape = self.expected_draw.shape
 
     def increments(self, values: Floats) -> Floats:
         steps = np.diff(values - self.expected_draw, axis=1) / np.sqrt(np.diff(self.times))[:, None]

@@ -16,6 +16,7 @@ class Martingale(Claim):
     def __init__(self, times: Any, start: float) -> None:
         self.times = time_grid("times", times, from_zero=False)
         self.start = finite("start", start)
+        self.draw_shape = self.times.shape
 
     def describe(self) -> str:
         return f"martingale from {self.start:.6g}"

@@ -24,6 +24,7 @@ class Distribution(Claim):
     """
 
     scalar_law: ScalarLaw
+    draw_shape = ()
     uniforms_stand_for = "values"
 
     def __init__(self, law: Any, *, tolerance: float = 0, bits: int | None = None) -> None:

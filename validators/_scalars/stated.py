@@ -23,6 +23,7 @@ def observe_finite(values: Any, context: Context, shape: tuple[int, ...]) -> Obs
 class Moments(Claim):
     """`n` independent draws with these moments. `kurtosis` is the excess over 3."""
 
+    draw_shape = ()
     uniforms_stand_for = "values"
 
     def __init__(

@@ -16,6 +16,7 @@ class UniformCube(Claim):
 
     def __init__(self, dim: int) -> None:
         self.dim = integer("dim", dim, minimum=1)
+        self.draw_shape = (self.dim,)
 
     def describe(self) -> str:
         return f"{self.dim} independent uniforms"

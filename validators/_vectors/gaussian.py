@@ -110,6 +110,7 @@ class MultivariateNormal(GaussianByMatrix):
     def __init__(self, mean: Any, cov: Any) -> None:
         self.mean = self.expected_draw = array("mean", mean, 1)
         self.cov = self._covariance = covariance("cov", cov)
+        self.draw_shape = self.mean.shape
         rule = f"be {len(self.cov)}, the size of cov"
         require(len(self.mean) == len(self.cov), "the length of mean", len(self.mean), rule)
 
