@@ -9,13 +9,15 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from variatebench.generators._estimators import *  # noqa: F403
+    from variatebench.generators._kernels import *  # noqa: F403
     from variatebench.generators._processes import *  # noqa: F403
+    from variatebench.generators._structures import *  # noqa: F403
     from variatebench.generators._uniform import *  # noqa: F403
     from variatebench.generators._variates import *  # noqa: F403
 
 
 def _families() -> list[ModuleType]:
-    names = ("_uniform", "_variates", "_estimators", "_processes")
+    names = ("_uniform", "_variates", "_estimators", "_processes", "_structures", "_kernels")
     return [importlib.import_module(f"{__name__}.{name}") for name in names]
 
 

@@ -14,6 +14,8 @@ from variatebench.validators._data.exhibits import Plot, Table, series
 from variatebench.validators._estimators.estimate import Estimate
 from variatebench.validators._events.jump_process import JumpProcess
 from variatebench.validators._events.poisson_process import PoissonProcess
+from variatebench.validators._mcmc import Invariant, Posterior, Stationary
+from variatebench.validators._multivariate import LKJ, JointDensity
 from variatebench.validators._paths.brownian import BrownianMotion, CorrelatedBrownian
 from variatebench.validators._paths.gaussian_process import GaussianProcess
 from variatebench.validators._paths.martingale_claim import Martingale
@@ -23,13 +25,16 @@ from variatebench.validators._scalars.distribution import Density, Distribution
 from variatebench.validators._scalars.stated import Moments
 from variatebench.validators._schemes.convergence import Convergence
 from variatebench.validators._sources.uniform_source import UniformSource
+from variatebench.validators._structures import Categorical, Permutation, Subset
 from variatebench.validators._vectors.cube import UniformCube
 from variatebench.validators._vectors.gaussian import MultivariateNormal
 
 __all__ = [
+    "LKJ",
     "AcceptanceRate",
     "Always",
     "BrownianMotion",
+    "Categorical",
     "Claim",
     "Context",
     "Convergence",
@@ -41,6 +46,8 @@ __all__ = [
     "Estimate",
     "Finding",
     "GaussianProcess",
+    "Invariant",
+    "JointDensity",
     "JumpProcess",
     "Mapped",
     "MarkovChain",
@@ -49,11 +56,15 @@ __all__ = [
     "MultivariateNormal",
     "Observation",
     "OutputError",
+    "Permutation",
     "Plot",
     "PoissonProcess",
+    "Posterior",
     "SameAs",
     "Sample",
+    "Stationary",
     "Stream",
+    "Subset",
     "Table",
     "Tally",
     "Transitions",

@@ -12,6 +12,8 @@ FAMILIES = {
     "variates": "Variates",
     "estimators": "Estimators",
     "processes": "Processes",
+    "structures": "Structures and joint laws",
+    "kernels": "MCMC kernels",
 }
 INTRODUCTION = """\
 # The catalogue of generators

@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+import pairs_mcmc
+import pairs_structures
 import pytest
 
 from variatebench._audit import awkward, faults  # noqa: F401
@@ -67,6 +69,8 @@ PAIRS = {
     "two_sample_ties": ("atoms_beside_reference", "tail_cut_beside_reference"),
     "weak_order": ("euler", "euler_claims_weak_two"),
     "windows": (NORMAL, "lagged_fibonacci_sums"),
+    **pairs_structures.PAIRS,
+    **pairs_mcmc.PAIRS,
 }
 SETTINGS = Settings(jobs=0)
 

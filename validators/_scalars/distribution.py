@@ -13,6 +13,7 @@ from variatebench.validators._laws.density import DensityLaw
 from variatebench.validators._laws.lattice import Lattice
 from variatebench.validators._laws.resolution import Resolution
 from variatebench.validators._laws.scalar_law import Bounds, ScalarDetails, ScalarLaw, spread_over
+from variatebench.validators._multivariate.scipy_joint import claim_of_joint_law
 
 
 class Distribution(Claim):
@@ -26,6 +27,12 @@ class Distribution(Claim):
     scalar_law: ScalarLaw
     draw_shape = ()
     uniforms_stand_for = "values"
+
+    def __new__(
+        cls, law: Any = None, *_: Any, tolerance: float = 0, bits: int | None = None, **__: Any
+    ) -> Any:
+        joint = claim_of_joint_law(law, tolerance, bits) if cls is Distribution else None
+        return joint or super().__new__(cls)
 
     def __init__(self, law: Any, *, tolerance: float = 0, bits: int | None = None) -> None:
         self.law = law

@@ -1,5 +1,3 @@
 """Correct generators that tempt a false alarm. Every one must pass."""
 
-from variatebench._audit.awkward import laws, processes
-
-__all__ = ["laws", "processes"]
+from variatebench._audit.awkward import laws, mcmc, multivariate, processes, structures  # noqa: F401

@@ -1,5 +1,13 @@
 """Wrong generators, by kind. Every one must fail at a million first-stage values."""
 
-from variatebench._audit.faults import dependence, processes, schemes, shape, textbook, values
-
-__all__ = ["dependence", "processes", "schemes", "shape", "textbook", "values"]
+from variatebench._audit.faults import (  # noqa: F401
+    dependence,
+    mcmc,
+    multivariate,
+    processes,
+    schemes,
+    shape,
+    structures,
+    textbook,
+    values,
+)

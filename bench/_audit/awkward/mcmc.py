@@ -1,0 +1,1 @@
+"""Correct samplers of kernels, posteriors and chains."""

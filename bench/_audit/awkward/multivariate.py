@@ -1,0 +1,1 @@
+"""Correct samplers of joint laws."""

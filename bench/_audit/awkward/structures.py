@@ -1,0 +1,1 @@
+"""Correct samplers of labels, shuffles and subsets."""

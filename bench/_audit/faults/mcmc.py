@@ -1,0 +1,1 @@
+"""Faults of kernels, posteriors and chains."""

@@ -1,0 +1,1 @@
+"""Faults of joint laws."""

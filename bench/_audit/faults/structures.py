@@ -1,0 +1,1 @@
+"""Faults of labels, shuffles and subsets."""

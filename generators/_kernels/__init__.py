@@ -1,0 +1,3 @@
+"""Kernels of Markov chain Monte Carlo."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""Methods for labels, shuffles, subsets, directions and matrices."""
+
+__all__: list[str] = []

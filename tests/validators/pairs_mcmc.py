@@ -1,0 +1,3 @@
+"""For each validator of MCMC: a right and a wrong specimen."""
+
+PAIRS = {}

@@ -1,0 +1,3 @@
+"""For each validator of structures and joint laws: a right and a wrong specimen."""
+
+PAIRS = {}
