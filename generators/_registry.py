@@ -32,6 +32,7 @@ class Case:
     known_weakness: Weaknesses = field(default_factory=dict)
     method: str = ""
     registered_in: str = ""  # the module that called `register`, which may not be the function's
+    seeded: bool = True  # False for a secure or hardware source, which no seed can repeat
 
     @property
     def generator(self) -> str:
