@@ -4,14 +4,14 @@ import inspect
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
 from variatebench import generators
 from variatebench._execution.runner import run_cases
 from variatebench._pytest import host
-from variatebench._suites.settings import read_config, resolve
+from variatebench._suites.settings import Settings, read_config, resolve
 from variatebench.generators._registry import (
     CATALOGUE,
     USER,
@@ -33,13 +33,15 @@ def check(
     params: Mapping[str, Any] | Sequence[Mapping[str, Any]] | None = None,
     n: int | None = None,
     seeds: int | Iterable[int] | None = None,
-    seed: int | None = None,
+    seed: int | Literal["random"] | None = None,
     alpha: float | None = None,
     validators: Iterable[str] | None = None,
     known_weakness: Mapping[str, str] | None = None,
     name: str | None = None,
     jobs: int | None = None,
     timeout: float | None = None,
+    seeded: bool = True,
+    threads: int | None = None,
 ) -> Run:
     """Test `generator` against `claims`, or against those that it was registered with.
 
@@ -48,12 +50,14 @@ def check(
     `seed`. A correct generator fails with probability at most `alpha`. Defaults come from
     `[tool.variatebench]`, and else are the quick suite's.
 
-    The generator runs in this process. With `jobs` or `timeout` it runs in forked workers, where
-    a crash or a hang becomes an `error`.
+    The generator runs in this process. With `jobs` or `timeout` it runs in workers, where a crash
+    or a hang becomes an `error`. BLAS and OpenMP get one thread, or `threads`. `seeded=False` is
+    for a secure or hardware source, which no seed can repeat.
     """
     require(callable(generator), "generator", generator, "be a function fn(rng, n)")
     given = {"n": n, "seeds": seeds, "seed": seed, "alpha": alpha, "validators": validators}
-    given = {k: v for k, v in {**given, "jobs": jobs, "timeout": timeout}.items() if v is not None}
+    given |= {"jobs": jobs, "timeout": timeout, "threads": threads}
+    given = {key: value for key, value in given.items() if value is not None}
     config = {k: v for k, v in read_config().items() if k not in ("jobs", "plugins")}
     settings = resolve(given, config)
     if settings.jobs is None and settings.timeout is None:
@@ -65,15 +69,19 @@ def check(
     else:
         sets = [params] if isinstance(params, Mapping) else params
         cases = cases_of(generator, claims, sets, known_weakness, name)
-    call = (
-        f"seed={settings.seed}, n={settings.n}, seeds={list(settings.seed_list) or settings.seeds}"
-    )
-    run = run_cases(
-        cases, settings, replay=lambda _: f"vb.check({name_of(generator)}, ..., {call})"
-    )
+    if not seeded:
+        cases = [replace(case, seeded=False) for case in cases]
+    line = (framework and framework.replay(settings, given)) or _call(generator, settings)
+    run = run_cases(cases, settings, replay=lambda _: line)
     if framework:
         framework.collect(run)
     return run
+
+
+def _call(generator: Function, settings: Settings) -> str:
+    seeds = list(settings.seed_list) or settings.seeds
+    sizes = f"seed={settings.seed}, n={settings.n}, seeds={seeds}"
+    return f"vb.check({name_of(generator)}, ..., {sizes})"
 
 
 def _registered(generator: Function, params: Any, known_weakness: Any) -> list[Case]:
@@ -85,7 +93,9 @@ def _registered(generator: Function, params: Any, known_weakness: Any) -> list[C
         sets, first = [params] if isinstance(params, Mapping) else params, cases[0]
         if first.family:
             _refuse_unclaimed({key: v for keywords in sets for key, v in keywords.items()}, cases)
-        cases = cases_of(generator, first.claims, sets, first.known_weakness, first.generator)
+        cases = cases_of(
+            generator, first.claims, sets, first.known_weakness, first.generator, first.seeded
+        )
     return [replace(case, known_weakness=known_weakness or case.known_weakness) for case in cases]
 
 

@@ -3,21 +3,32 @@
 import hashlib
 import inspect
 import numbers
+import random
 import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from types import CodeType
-from typing import Any, TypeVar
+from typing import Any, Protocol, TypeVar
 
 import numpy as np
 
-from variatebench.validators import Claim, UsageError
+from variatebench.validators import Claim, Distribution, UsageError
 from variatebench.validators._data.arguments import require
 from variatebench.validators._data.types import Function
+from variatebench.validators._laws.scipy_laws import parameter_names
 
 F = TypeVar("F", bound=Function)
 Parameters = Mapping[str, Any]
-Claims = Claim | Sequence[Claim] | Callable[..., Claim | Sequence[Claim]]
+
+
+class BareLaw(Protocol):
+    """A law where a claim is expected, which stands for `Distribution(law)`."""
+
+    def cdf(self, x: Any, /) -> Any: ...
+
+
+Stated = Claim | BareLaw | Sequence[Claim | BareLaw]
+Claims = Stated | Callable[..., Stated]
 Weaknesses = Mapping[str, str] | Callable[..., Mapping[str, str]]
 
 
@@ -51,7 +62,8 @@ class Case:
     def build_claims(self) -> tuple[Claim, ...]:
         built = self._evaluate(self.claims)
         claims = tuple(built) if isinstance(built, list | tuple) else (built,)
-        rule = "be a claim such as vb.Distribution(law), or a list of claims"
+        claims = tuple(Distribution(c) if _is_law(c) else c for c in claims)
+        rule = "be a claim such as vb.Distribution(law), a law, or a list of them"
         require(claims and all(isinstance(c, Claim) for c in claims), "claims", built, rule)
         return claims
 
@@ -64,6 +76,10 @@ class Case:
         """A setting is a value, or a function of those parameters that it names."""
         if not callable(setting):
             return setting
+        if _is_law(setting):  # such as stats.gamma, which takes those parameters that it has
+            names = parameter_names(setting) if hasattr(setting, "shapes") else []
+            given = {name: self.params[name] for name in names if name in self.params}
+            return setting(**given) if given else setting
         wanted = inspect.signature(setting).parameters
         if any(p.kind is p.VAR_KEYWORD for p in wanted.values()):
             return setting(**self.params)
@@ -109,19 +125,21 @@ def register(
     known_weakness: Weaknesses | None = None,
     name: str | None = None,
     method: str | None = None,
+    seeded: bool = True,
 ) -> Callable[[F], F]:
     """Register the decorated generator, and return it unchanged.
 
     `params` is a list of keyword dictionaries, one for each case, or a dictionary of them by
     label. `claims` and `known_weakness` are values, or functions of the parameters. `name` and
-    `method` default to the function's name and the first line of its docstring.
+    `method` default to the function's name and the first line of its docstring. `seeded=False` is
+    for a secure or hardware source, which no seed can repeat.
     """
     frame = sys._getframe(1)
     caller = frame.f_globals.get("__name__", "")
     script = frame.f_code if frame.f_code.co_name == "<module>" else None
 
     def decorate(function: F) -> F:
-        cases = cases_of(function, claims, params, known_weakness, name)
+        cases = cases_of(function, claims, params, known_weakness, name, seeded)
         cases = [replace(c, method=method or c.method, registered_in=caller) for c in cases]
         if not callable(claims):
             cases[0].build_claims()
@@ -137,10 +155,14 @@ def cases_of(
     params: Sequence[Parameters] | Mapping[str, Parameters] | None,
     known_weakness: Weaknesses | None,
     name: str | None,
+    seeded: bool = True,
 ) -> list[Case]:
     require(callable(function), "a generator", function, "be a function")
     base = name or name_of(function)
-    method = (inspect.getdoc(getattr(function, "func", function)) or "").partition("\n")[0]
+    inner = getattr(function, "func", function)
+    method = (inspect.getdoc(inner) or "").partition("\n")[0]
+    if isinstance(getattr(inner, "__self__", None), random.SystemRandom):
+        seeded = False
     return [
         Case(
             f"{base}[{label}]" if label else base,
@@ -149,6 +171,7 @@ def cases_of(
             keywords,
             known_weakness or {},
             method,
+            seeded=seeded,
         )
         for label, keywords in _labelled(base, params).items()
     ]
@@ -156,7 +179,18 @@ def cases_of(
 
 def name_of(function: object) -> str:
     inner = getattr(function, "func", function)
-    return str(getattr(inner, "__name__", type(inner).__name__)).strip("<>")
+    name = str(getattr(inner, "__name__", type(inner).__name__)).strip("<>")
+    law = getattr(inner, "__self__", None)
+    if name in ("rvs", "sample") and type(law).__module__.startswith("scipy."):
+        family = type(getattr(law, "dist", law)).__name__
+        return f"{family.removesuffix('_gen').removesuffix('_frozen')}.{name}"
+    return name
+
+
+def _is_law(value: object) -> bool:
+    if isinstance(value, Claim | type):
+        return False
+    return hasattr(value, "cdf") or hasattr(value, "rvs")
 
 
 def label_of(params: Parameters) -> str:

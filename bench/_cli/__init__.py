@@ -9,11 +9,11 @@ import sys
 from collections.abc import Sequence
 from typing import NoReturn
 
+from variatebench._execution.threads import one_thread
 from variatebench._version import __version__
 from variatebench.validators._data.errors import UsageError
 
 _COMMANDS = ("run", "listing", "sample", "check", "report", "audit")
-_THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 
 
 class _Parser(argparse.ArgumentParser):
@@ -36,14 +36,13 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    # Set before numpy loads: the workers are the parallelism, and a lone thread can fork.
-    os.environ.update(dict.fromkeys(_THREAD_LIMITS, "1"))
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         args = _parser().parse_args(arguments)
-        status: int = args.handler(args)
+        with one_thread():
+            status: int = args.handler(args)
         sys.stdout.flush()
     except UsageError as error:
         print("variatebench: error:", *str(error).split("\n"), file=sys.stderr)

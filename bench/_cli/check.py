@@ -14,8 +14,8 @@ if TYPE_CHECKING:
 
 _SEPARATORS = {"tab": "\t", "\\t": "\t", "space": " "}
 _REPLAYED = (
-    "command law claim tolerance bits column flat transpose first_state dtype decimals digits "
-    "separator decimal header skip encoding"
+    "command unseeded law claim tolerance bits column flat transpose first_state dtype decimals "
+    "digits separator decimal header skip encoding"
 )
 
 
@@ -28,6 +28,9 @@ def add_parser(commands: Any) -> None:
     source = parser.add_mutually_exclusive_group(required=True).add_argument
     source("file", nargs="?", metavar="FILE", help="text, CSV, .npy or raw binary; - for stdin")
     source("--command", help="a program to run for each seed, as in './sampler {seed} {n}'")
+    parser.add_argument(
+        "--unseeded", action="store_true", help="the program is a secure or hardware source"
+    )
 
     group = parser.add_argument_group("the claim")
     claim = group.add_mutually_exclusive_group(required=True).add_argument
@@ -74,14 +77,19 @@ def main(args: argparse.Namespace) -> int:
     reading = _reading(args)
     form = _format(args, reading)
     prepare_folder(settings.out)
-    check = check_file if args.command is None else check_program
-    source = args.file if args.command is None else args.command
-    return finish(check(source, form, reading, settings, _replay(args, settings)), settings)
+    replay = _replay(args, settings)
+    if args.command is None:
+        run = check_file(args.file, form, reading, settings, replay)
+    else:
+        run = check_program(args.command, form, reading, settings, replay, not args.unseeded)
+    return finish(run, settings)
 
 
 def _refuse_conflicts(args: argparse.Namespace) -> None:
     if args.command is None and (args.n is not None or args.seeds is not None):
         raise UsageError("-n, --seeds and --seed-list are for --command: a file is read whole")
+    if args.command is None and args.unseeded:
+        raise UsageError("--unseeded is for --command: a file has no seeds")
     if args.command is not None and args.transpose:
         raise UsageError("--transpose is for files: a program prints one draw after another")
     if args.claim is not None and (args.tolerance is not None or args.bits is not None):

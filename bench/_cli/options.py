@@ -18,6 +18,10 @@ def _whole(value: float) -> int:
     return int(value)
 
 
+def root_seed(text: str) -> int | str:
+    return text if text == "random" else count(text)
+
+
 def seed_list(text: str) -> list[int]:
     return [count(part.strip()) for part in text.split(",")]
 
@@ -50,7 +54,7 @@ def add_run_options(parser: argparse.ArgumentParser) -> None:
     seeds(
         "--seed-list", dest="seeds", type=seed_list, metavar="A,B,C", help="those seeds, as given"
     )
-    add("--seed", type=count, metavar="ROOT", help="the root seed, from which all others derive")
+    add("--seed", type=root_seed, metavar="ROOT", help="the root of all seeds, or 'random'")
     add("--alpha", type=float, metavar="A", help="false-alarm budget of the whole run (0.001)")
     add(
         "--validator",
@@ -67,5 +71,5 @@ def add_run_options(parser: argparse.ArgumentParser) -> None:
 
 def given_settings(args: argparse.Namespace) -> dict[str, Any]:
     """The arguments that are settings, for `variatebench._settings.resolve`."""
-    names = "suite n seeds seed alpha validators plugins jobs scheduler timeout html out"
+    names = "suite n seeds seed alpha validators plugins jobs scheduler timeout html out threads"
     return {name: getattr(args, name, None) for name in names.split()}

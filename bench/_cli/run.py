@@ -24,6 +24,9 @@ def add_parser(commands: Any) -> None:
     options.add_plugin(parser)
     options.add_suite(parser)
     options.add_run_options(parser)
+    parser.add_argument(
+        "--threads", type=options.count, metavar="T", help="BLAS and OpenMP threads a worker (1)"
+    )
     parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
     parser.add_argument(
         "--resume", action="store_true", help="go on with the unfinished run in the --out folder"
@@ -48,7 +51,7 @@ def main(args: argparse.Namespace) -> int:
     cases = select(args.names, settings)
     require_known(settings.validators)
     journal = Journal(prepare_folder(settings.out))
-    if args.resume and args.seed is None and journal.root_seed is not None:
+    if args.resume and args.seed in (None, "random") and journal.root_seed is not None:
         settings = replace(settings, seed=journal.root_seed)
     finished = journal.start(cases, settings, args.resume)
     if args.resume:

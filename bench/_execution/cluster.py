@@ -16,7 +16,7 @@ from typing import Any
 from variatebench._execution.pools import Workers
 from variatebench._judging.captured import CapturedError
 from variatebench._judging.measure import Outcome, Task
-from variatebench._suites.plugins import sources
+from variatebench._suites.plugins import place_in_sources, sources
 from variatebench._suites.settings import Settings
 from variatebench._version import __version__
 from variatebench.validators._data.errors import UsageError
@@ -31,6 +31,7 @@ class _Job:
     token: str
     settings: Settings
     sources: tuple[dict[str, bytes], ...]  # for each plugin
+    places: tuple[str, ...]  # of each plugin among its sources
 
 
 class Cluster:
@@ -59,7 +60,9 @@ class Cluster:
                 f"{where} needs workers with variatebench {__version__}: {error}"
             ) from None
         self.capacity = 3 * sum(self._client.nthreads().values())
-        self._job = _Job(uuid.uuid4().hex, settings, tuple(map(sources, settings.plugins)))
+        files = tuple(map(sources, settings.plugins))
+        places = tuple(map(place_in_sources, settings.plugins))
+        self._job = _Job(uuid.uuid4().hex, settings, files, places)
         self._executor = self._client.get_executor(pure=False)
 
     def submit(self, task: Task) -> "futures.Future[Any]":
@@ -104,7 +107,8 @@ def _spawn(job: _Job, folder: Path) -> Workers:
             (root / name).parent.mkdir(parents=True, exist_ok=True)
             (root / name).write_bytes(source)
         roots.append(str(root))
-        plugins.append(str(root / Path(plugin).name) if Path(plugin).name in files else plugin)
+        place = job.places[index]
+        plugins.append(str(root / place) if place in files else plugin)
     return Workers(1, replace(job.settings, plugins=tuple(plugins)), None, search=tuple(roots))
 
 

@@ -72,6 +72,7 @@ def _plan(cases: Sequence[Case], settings: Settings) -> dict[str, Any]:
         "seeds": list(settings.seed_list) or settings.seeds,
         "alpha": settings.alpha,
         "validators": list(settings.validators),
+        "threads": settings.threads,
         "cases": [case.name for case in cases],
         "plugin code": hashlib.sha256(b"".join(sources)).hexdigest(),
         "library versions": environment().versions,

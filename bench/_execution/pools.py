@@ -18,12 +18,13 @@ from typing import Any, Protocol
 from threadpoolctl import ThreadpoolController
 
 from variatebench._execution import worker
+from variatebench._execution.starting import FreshContext, why_not_fork
 from variatebench._judging.captured import CapturedError
 from variatebench._judging.measure import Outcome, Task, measure
 from variatebench._suites.settings import Settings
 from variatebench.generators._registry import Case
 from variatebench.validators import Claim
-from variatebench.validators._core import stream
+from variatebench.validators._core import calling, stream
 
 
 class Pool(Protocol):
@@ -52,9 +53,9 @@ class InProcess:
 
     capacity = 1
 
-    def __init__(self, cases: dict[str, tuple[Case, Sequence[Claim]]]) -> None:
+    def __init__(self, cases: dict[str, tuple[Case, Sequence[Claim]]], threads: int) -> None:
         self._cases = cases
-        self._limit = _thread_pools().limit(limits=1)  # threads would reorder sums
+        self._limit = _thread_pools().limit(limits=threads)  # several would reorder sums
 
     def submit(self, task: Task) -> "futures.Future[Any]":
         future: futures.Future[Outcome] = futures.Future()
@@ -68,26 +69,23 @@ class InProcess:
         self._limit.restore_original_limits()
 
 
-def can_fork() -> bool:
-    return "fork" in multiprocessing.get_all_start_methods()
-
-
 def forking_is_safe() -> bool:
     """Whether this process has one thread: a fork loses the others, and the locks they hold."""
-    return sys.platform == "linux" and len(os.listdir("/proc/self/task")) == 1
+    return len(sys._current_frames()) == 1 and not why_not_fork()
 
 
 class Workers:
     """Processes with a deadline for each task.
 
-    They fork if given `cases`. Else they spawn, and look for the plugins' modules in `search` too.
+    They fork if given the `cases` themselves. Else they start afresh, and unpack a parcel of the
+    cases or import them, looking for the plugins' modules in `search` too.
     """
 
     def __init__(
         self,
         jobs: int,
         settings: Settings,
-        cases: dict[str, Case] | None,
+        cases: dict[str, Case] | bytes | None,
         search: tuple[str, ...] = (),
     ) -> None:
         from pebble import ProcessPool
@@ -102,7 +100,9 @@ class Workers:
             jobs,
             initializer=worker.start,
             initargs=[cases, settings, search, os.getpid()],
-            context=multiprocessing.get_context("spawn" if cases is None else "fork"),
+            context=multiprocessing.get_context("fork")
+            if isinstance(cases, dict)
+            else FreshContext(),
         )
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", ".*fork.*", DeprecationWarning)
@@ -123,9 +123,7 @@ class Workers:
         except TimeoutError:
             told = f"Timed out: one seed took more than {self._deadline:g} s (see --timeout)."
         except ProcessExpired as error:
-            code = error.exitcode
-            how = f"signal {signal.Signals(-code).name}" if code < 0 else f"exit status {code}"
-            told = f"The worker process crashed, with {how}."
+            told = f"The worker process crashed, with {_ending(error.exitcode)}."
         except Exception as error:  # such as a tally that cannot be sent back
             return Outcome(error=CapturedError.of(error))
         stack = _clean_up(trace)
@@ -144,6 +142,13 @@ class Workers:
         self._folder.cleanup()
 
 
+def _ending(code: int) -> str:
+    if code >= 0:
+        return f"exit status {code}"
+    names = {number.value: number.name for number in signal.Signals}  # real-time ones have none
+    return f"signal {names.get(-code, -code)}"
+
+
 def _clean_up(trace: Path, wait: float = 1.0) -> str:
     """Kill what a dead or dying worker left running; return the user's part of its last stack."""
     end = time.monotonic() + wait
@@ -155,7 +160,7 @@ def _clean_up(trace: Path, wait: float = 1.0) -> str:
     if not lines:
         return ""
     _kill_group(int(lines[0]))
-    callers = stream.__file__, measure.__code__.co_filename
+    callers = calling.__file__, stream.__file__, measure.__code__.co_filename
     ours = (i for i, line in enumerate(lines) if any(file in line for file in callers))
     return "\n".join(lines[1 : next(ours, None)]).strip()
 

@@ -9,10 +9,11 @@ from dataclasses import replace
 from datetime import UTC, datetime
 from typing import Any
 
-from variatebench._execution import pools
+from variatebench._execution import parcel, pools, starting
 from variatebench._execution.environment import environment
 from variatebench._judging.captured import CapturedError
 from variatebench._judging.measure import Outcome, Task, tally_calls
+from variatebench._judging.seeds import settings_for
 from variatebench._judging.trial import Trial
 from variatebench._suites.settings import DEFAULT_ALPHA, Settings, resolve
 from variatebench.generators._registry import CATALOGUE, USER, Case
@@ -51,7 +52,9 @@ def run_cases(
     started = time.time()
     results = dict(finished or {})
     share = settings.alpha / len(cases)
-    trials = {c.name: Trial(c, settings, share) for c in cases if c.name not in results}
+    trials = {
+        c.name: Trial(c, settings_for(c, settings), share) for c in cases if c.name not in results
+    }
 
     def record() -> Run:
         every = [results.get(case.name) or trials[case.name].unfinished() for case in cases]
@@ -110,15 +113,18 @@ def _open_pool(trials: Sequence[Trial], settings: Settings) -> pools.Pool:
         from variatebench._execution.cluster import Cluster
 
         return Cluster(settings)
+    if settings.jobs == 0:
+        built = {trial.case.name: (trial.case, trial.claims) for trial in trials}
+        return pools.InProcess(built, settings.threads)
     cases = {trial.case.name: trial.case for trial in trials}
     importable = settings.suite == "textbook" or (
         set(cases.values()) <= {*CATALOGUE, *(USER if settings.plugins else ())}
     )
-    if settings.jobs == 0 or not (importable or pools.can_fork()):
-        return pools.InProcess({trial.case.name: (trial.case, trial.claims) for trial in trials})
     jobs = min(settings.jobs or pools.cores(), len(trials) * settings.seeds * 4)
-    fork = pools.forking_is_safe() or not importable
-    return pools.Workers(jobs, settings, cases if fork else None)
+    if importable:
+        return pools.Workers(jobs, settings, cases if pools.forking_is_safe() else None)
+    obstacle = starting.why_not_fork()
+    return pools.Workers(jobs, settings, parcel.pack(cases, obstacle) if obstacle else cases)
 
 
 def replay_command(case: Case, settings: Settings) -> str:
@@ -137,6 +143,8 @@ def replay_command(case: Case, settings: Settings) -> str:
         words += ["--alpha", repr(settings.alpha)]
     if settings.validators != usual.validators:
         words += [word for name in settings.validators for word in ("--validator", name)]
+    if settings.threads != 1:
+        words += ["--threads", str(settings.threads)]
     if settings.timeout:
         words += ["--timeout", f"{settings.timeout:g}"]
     words = [*words, "--", case.name] if case.name.startswith("-") else [case.name, *words]

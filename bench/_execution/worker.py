@@ -14,6 +14,7 @@ from typing import TextIO
 
 from threadpoolctl import threadpool_limits
 
+from variatebench._execution import parcel, threads
 from variatebench._judging.captured import CapturedError
 from variatebench._judging.measure import Outcome, Task, measure
 from variatebench._judging.trial import build_claims
@@ -59,25 +60,30 @@ _failure: CapturedError | None = None
 
 
 def start(
-    cases: dict[str, Case] | None, settings: Settings, search: tuple[str, ...], parent: int
+    cases: dict[str, Case] | bytes | None, settings: Settings, search: tuple[str, ...], parent: int
 ) -> None:
-    """A forked worker inherits `cases`; a spawned one imports them. Neither gets a pickled law."""
+    """A forked worker inherits `cases`; a fresh one imports them, or unpacks them."""
     global _failure
     if hasattr(os, "setpgrp"):
         os.setpgrp()  # so that whatever a generator starts can be killed with the worker
         threading.Thread(target=_die_with, args=(parent,), daemon=True).start()
     _drain.install()
+    if settings.threads > 1:
+        threads.set_limit(settings.threads)
     try:
-        if cases is None:
+        if not isinstance(cases, dict):
             sys.path[:0] = search
             load_plugins(settings.plugins)
+        if cases is None:
             cases = {case.name: case for case in known_cases(settings.suite)}
+        elif isinstance(cases, bytes):
+            cases = parcel.unpack(cases)
         _cases.clear()
         _cases.update(cases)
     except Exception as error:
         _failure = CapturedError.of(error)
     _claims.cache_clear()
-    threadpool_limits(1)
+    threadpool_limits(settings.threads)
     _keep_freed_memory()
 
 

@@ -50,11 +50,11 @@ def check_file(path: str, form: Format, reading: Reading, settings: Settings, re
 
 
 def check_program(
-    command: str, form: Format, reading: Reading, settings: Settings, replay: str
+    command: str, form: Format, reading: Reading, settings: Settings, replay: str, seeded: bool
 ) -> Run:
-    program = Program(command, form, reading)
+    program = Program(command, form, reading, seeded)
     understood = describe_claim(reading.claim)
-    case = Case(program.name, program, reading.claim, method=command)
+    case = Case(program.name, program, reading.claim, method=command, seeded=seeded)
     progress = Progress(1, settings)
     try:
         run = run_cases([case], settings, on_task=progress.task, replay=lambda _: replay)

@@ -13,6 +13,7 @@ from io import BufferedReader
 from pathlib import Path
 from typing import cast
 
+from variatebench._execution.threads import users_environment
 from variatebench._inputs.reading import read_stream
 from variatebench._inputs.samples import Reading, Sample
 from variatebench._inputs.table import Format, Table, shown
@@ -28,8 +29,9 @@ _SPARE_BYTES = 2**21
 
 
 class Program:
-    def __init__(self, command: str, form: Format, reading: Reading) -> None:
-        self._words = _split(command)
+    def __init__(self, command: str, form: Format, reading: Reading, seeded: bool = True) -> None:
+        self._words = _split(command, seeded)
+        self._environment = users_environment()
         self._reading = reading
         self._ragged = isinstance(reading.claim, PoissonProcess)
         self._form = replace(form, flat=not form.columns)
@@ -68,7 +70,7 @@ class Program:
         typical = (self._reading.claim.values_per_draw() or 1) * n if self._ragged else wanted
         max_bytes = _SPARE_BYTES + int(_BYTES_PER_VALUE * typical)
         enough = None if self._ragged else wanted + self._told_n
-        with _Process(words) as process:
+        with _Process(words, self._environment) as process:
             try:
                 table = read_stream(process.output, self._form, enough, max_bytes)
             except UsageError as error:
@@ -92,15 +94,21 @@ class Program:
         return replace(table, values=table.values[:rows], exact=exact)
 
 
-def _split(command: str) -> list[str]:
+def _split(command: str, seeded: bool) -> list[str]:
     try:
         words = shlex.split(command.replace("\\", "\\\\") if os.name == "nt" else command)
     except ValueError as error:
         raise UsageError(f"--command {shown(command)}: {str(error).lower()}") from None
-    if not any("{seed}" in word for word in words):
+    if not words and not seeded:
+        raise UsageError("--command is empty")
+    takes_seed = any("{seed}" in word for word in words)
+    if takes_seed and not seeded:
+        raise UsageError("--unseeded is for a program that takes no seed, but this one has {seed}")
+    if seeded and not takes_seed:
         raise UsageError(
             "--command needs {seed} where the seed goes, as in './sampler {seed} {n}'; "
-            "to check one run of a program, pipe it into `variatebench check -`"
+            "give --unseeded for a secure or hardware source, or pipe one run of a program into "
+            "`variatebench check -`"
         )
     if operators := [word for word in words if word in _SHELL_WORDS]:
         raise UsageError(
@@ -120,11 +128,11 @@ def _split(command: str) -> list[str]:
 class _Process(contextlib.AbstractContextManager["_Process"]):
     """A running program. It stays in the worker's process group, and so dies with the worker."""
 
-    def __init__(self, words: list[str]) -> None:
+    def __init__(self, words: list[str], environment: dict[str, str]) -> None:
         pipe = subprocess.PIPE
         try:
             self._popen = subprocess.Popen(
-                words, stdin=subprocess.DEVNULL, stdout=pipe, stderr=pipe
+                words, stdin=subprocess.DEVNULL, stdout=pipe, stderr=pipe, env=environment
             )
         except OSError as error:
             raise UsageError(f"it cannot be started: {error.strerror}") from None

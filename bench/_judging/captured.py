@@ -4,11 +4,11 @@ import traceback
 from dataclasses import dataclass
 from pathlib import Path
 
-from variatebench.validators._core import stream
+from variatebench.validators._core import calling, stream
 from variatebench.validators._data.errors import OutputError
 
 _MAX_TEXT = 20_000
-_OURS = (str(Path(__file__).parents[1]), stream.__file__)
+_OURS = (str(Path(__file__).parents[1]), stream.__file__, calling.__file__)
 
 
 @dataclass(frozen=True)

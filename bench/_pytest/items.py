@@ -1,7 +1,5 @@
 """The part of the pytest plugin that needs the bench: running cases and writing the report."""
 
-import os
-import shlex
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -45,10 +43,9 @@ class CaseItem(pytest.Item):
     def _run(self) -> Run:
         settings = self._bench.adjust(resolve({}), {})
         load_plugins(settings.plugins)
-        # As with vb.check, only a timeout needs workers; they fork, since a test is no plugin.
+        # As with vb.check, only a timeout needs workers; a test is no plugin for them to import.
         settings = replace(settings, plugins=(), jobs=1 if settings.timeout else 0)
-        node = f"{os.path.relpath(self.path, self.config.invocation_params.dir)}::{self.name}"
-        replay = shlex.join(["pytest", node, f"--variatebench-seed={settings.seed}"])
+        replay = self._bench.replay(settings, {})
         return run_cases([self._case], settings, replay=lambda _: replay)
 
     def reportinfo(self) -> tuple[Path, int, str]:

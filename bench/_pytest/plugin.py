@@ -1,11 +1,15 @@
 """The pytest plugin: registered cases as test items, and one false-alarm budget for a test run.
 
 pytest loads this module in every project where variatebench is installed, so it imports nothing
-heavy until a test uses the bench.
+heavy until a test uses the bench, and asks for nothing that an old pytest or pluggy lacks.
 """
 
+from __future__ import annotations
+
 import argparse
+import os
 import secrets
+import shlex
 import sys
 import time
 from collections.abc import Generator, Mapping
@@ -28,6 +32,10 @@ def _seed(text: str) -> str:
     if text != "random" and not text.isdecimal():
         raise argparse.ArgumentTypeError(f"{text!r} is neither a whole number nor 'random'")
     return text
+
+
+def _file_of(test: Any) -> str:
+    return str(test.path if hasattr(test, "path") else test.fspath)  # before pytest 7
 
 
 def pytest_addoption(parser: pytest.Parser) -> None:
@@ -71,71 +79,84 @@ class Bench:
             except UsageError as error:
                 raise pytest.UsageError(str(error)) from None
         self._share, self._calls = _OUTSIDE_TESTS, 0
+        self._test: pytest.Item | None = None
         self._owners: dict[str, str] = {}  # the test module that runs each registered case
         self._runs: list[Run] = []  # of the current phase of the current test
         self._entries: list[dict[str, Any]] = []  # of the whole test run
 
-    def session_settings(self, settings: "Settings") -> "Settings":
+    def session_settings(self, settings: Settings) -> Settings:
         """`settings` with the root seed and the budget of the whole test run."""
         from variatebench._suites.settings import read_config
 
-        nightly = settings.suite == "nightly" and "seed" not in read_config()
-        if self._seed == "random" or (nightly and self._seed is None):
+        usual = "random" if settings.suite == "nightly" else None
+        if (self._seed or read_config().get("seed", usual)) == "random":
             settings = replace(settings, seed=self._fresh_seed)
         elif self._seed is not None:
             settings = replace(settings, seed=int(self._seed))
         return replace(settings, alpha=self._alpha or settings.alpha)
 
-    def adjust(self, settings: "Settings", given: Mapping[str, Any]) -> "Settings":
+    def adjust(self, settings: Settings, given: Mapping[str, Any]) -> Settings:
         shared = self.session_settings(settings)
-        if "seed" not in given:
+        replayed = given.get("seed") == "random" and self._seed not in (None, "random")
+        if "seed" not in given or replayed:
             settings = replace(settings, seed=shared.seed)
         if "alpha" in given:
             return settings
         self._calls += 1
         return replace(settings, alpha=shared.alpha * self._share / self._calls / (self._calls + 1))
 
-    def collect(self, run: "Run") -> None:
+    def replay(self, settings: Settings, given: Mapping[str, Any]) -> str:
+        if self._test is None:
+            return ""
+        config = self._test.config
+        path = os.path.relpath(_file_of(self._test), config.invocation_params.dir)
+        words = ["pytest", f"{path}::{self._test.nodeid.partition('::')[2]}"]
+        if given.get("seed", "random") == "random":
+            words.append(f"--variatebench-seed={settings.seed}")
+        if self._alpha:
+            words.append(f"--variatebench-alpha={self._alpha!r}")
+        return shlex.join(words)
+
+    def collect(self, run: Run) -> None:
         self._runs.append(run)
 
     @pytest.hookimpl(optionalhook=True)
     def pytest_configure_node(self, node: Any) -> None:
         node.workerinput["variatebench_seed"] = self._fresh_seed
 
-    @pytest.hookimpl(wrapper=True)
-    def pytest_make_collect_report(
-        self, collector: pytest.Collector
-    ) -> Generator[None, pytest.CollectReport, pytest.CollectReport]:
-        report = yield
+    # Old-style wrappers, since pluggy before 1.1 refuses `wrapper=True` at start-up.
+    @pytest.hookimpl(hookwrapper=True)
+    def pytest_make_collect_report(self, collector: pytest.Collector) -> Generator[None, Any, None]:
+        outcome = yield
         registry = sys.modules.get("variatebench.generators._registry")
-        is_module = isinstance(collector, pytest.Module) and "Doctest" not in repr(type(collector))
-        if registry and is_module and report.passed and any(registry.USER):
+        if outcome.excinfo or not registry or "Doctest" in repr(type(collector)):
+            return
+        report = outcome.get_result()
+        if isinstance(collector, pytest.Module) and report.passed and any(registry.USER):
             from variatebench._pytest.items import with_cases
 
-            assert isinstance(collector, pytest.Module)
             report.result = with_cases(collector, report.result, self, self._owners)
-        return report
 
-    @pytest.hookimpl(wrapper=True)
-    def pytest_runtest_protocol(self, item: pytest.Item) -> Generator[None, object, object]:
-        self._share, self._calls = (1 - _OUTSIDE_TESTS) / len(item.session.items), 0
+    @pytest.hookimpl(hookwrapper=True)
+    def pytest_runtest_protocol(self, item: pytest.Item) -> Generator[None, Any, None]:
+        self._share, self._calls = (1 - _OUTSIDE_TESTS) / max(len(item.session.items), 1), 0
         self._runs.clear()
-        return (yield)
+        self._test = item
+        yield
+        self._test = None
 
-    @pytest.hookimpl(wrapper=True, tryfirst=True)
-    def pytest_runtest_makereport(
-        self,
-    ) -> Generator[None, pytest.TestReport, pytest.TestReport]:
+    @pytest.hookimpl(hookwrapper=True, tryfirst=True)
+    def pytest_runtest_makereport(self) -> Generator[None, Any, None]:
         """Results travel on pytest's own reports, which xdist carries to the controller."""
-        report = yield
-        if self._runs:
+        outcome = yield
+        if self._runs and not outcome.excinfo:
             from variatebench._pytest.items import entries_of
 
+            report = outcome.get_result()
             # A run that fails in a test that does not is a negative control.
             kept = [run for run in self._runs if run.passed or report.failed]
             vars(report)["variatebench"] = entries_of(kept, report.nodeid, bool(self._folder))
             self._runs.clear()
-        return report
 
     def pytest_runtest_logreport(self, report: pytest.TestReport) -> None:
         if not self._is_worker:

@@ -1,5 +1,6 @@
 """Loading plugins: files, modules, and the entry-point group `variatebench.plugins`."""
 
+import ast
 import contextlib
 import hashlib
 import importlib
@@ -43,9 +44,51 @@ def _load(plugin: str, place: Path) -> frozenset[str]:
     with _importing(plugin):
         # As for a script, its neighbours can be imported; unlike there, they shadow nothing.
         sys.path.append(str(place.parent if is_file(plugin) else place))
-        module = _import_file(place) if is_file(plugin) else importlib.import_module(plugin)
+        if not is_file(plugin):
+            module = importlib.import_module(plugin)
+        else:
+            sys.path.append(str(_root(place)))
+            module = _import_member(place) if _levels_up(place) else _import_file(place)
     inside = {name for name in sys.modules if name.startswith(f"{module.__name__}.")}
     return frozenset({module.__name__, *inside, *(set(sys.modules) - before)})
+
+
+def _levels_up(path: Path) -> int:
+    """The most dots in any of the file's relative imports."""
+    nodes = ast.walk(ast.parse(path.read_bytes(), str(path)))
+    return max((node.level for node in nodes if isinstance(node, ast.ImportFrom)), default=0)
+
+
+def _root(path: Path) -> Path:
+    """The folder that holds the file's outermost package, which may lack an `__init__.py`."""
+    root = path.parents[min(_levels_up(path), len(path.parents) - 1)]
+    while (root / "__init__.py").is_file() and root != root.parent:
+        root = root.parent
+    return root
+
+
+def _import_member(path: Path) -> ModuleType:
+    """Import a file as a part of its package."""
+    root = _root(path)
+    name, *inner = path.relative_to(root).with_suffix("").parts
+    folder = root / name
+    taken = importlib.util.find_spec(name) if name.isidentifier() else None
+    places = (taken.submodule_search_locations if taken else None) or ()
+    if folder not in (Path(place).resolve() for place in places):
+        name = _unique_name(folder)
+        if name not in sys.modules:
+            spec = importlib.machinery.ModuleSpec(name, None, is_package=True)
+            if (folder / "__init__.py").is_file():
+                spec = importlib.util.spec_from_file_location(name, folder / "__init__.py") or spec
+            spec.submodule_search_locations = [str(folder)]
+            sys.modules[name] = importlib.util.module_from_spec(spec)
+            if spec.origin and spec.loader:
+                spec.loader.exec_module(sys.modules[name])
+    return importlib.import_module(".".join([name, *inner]).removesuffix(".__init__"))
+
+
+def _unique_name(path: Path) -> str:
+    return f"{path.stem.replace('.', '_')}_{hashlib.sha256(bytes(path)).hexdigest()[:8]}"
 
 
 def _import_file(path: Path) -> ModuleType:
@@ -53,7 +96,7 @@ def _import_file(path: Path) -> ModuleType:
     taken = importlib.util.find_spec(name) if name.isidentifier() and name != "__main__" else None
     if taken is not None and taken.origin and Path(taken.origin).resolve() == path:
         return importlib.import_module(name)
-    name = f"{path.stem.replace('.', '_')}_{hashlib.sha256(bytes(path)).hexdigest()[:8]}"
+    name = _unique_name(path)
     if name not in sys.modules:
         loader = importlib.machinery.SourceFileLoader(name, str(path))
         spec = importlib.util.spec_from_loader(name, loader)
@@ -84,9 +127,15 @@ def _importing(plugin: str) -> Iterator[None]:
         raise UsageError(f"the plugin {plugin} failed to import{place}: {cause}") from None
 
 
+def place_in_sources(plugin: str) -> str:
+    """A plugin file's own key in its `sources`; empty for a module's name."""
+    path = Path(plugin).resolve()
+    return path.relative_to(_root(path)).as_posix() if is_file(plugin) else ""
+
+
 def sources(plugin: str) -> dict[str, bytes]:
-    """The plugin's own source files, by their paths relative to its folder."""
-    root = Path(plugin).resolve().parent if is_file(plugin) else Path.cwd()
+    """The plugin's own source files, by their paths relative to its folder, or its package's."""
+    root = _root(Path(plugin).resolve()) if is_file(plugin) else Path.cwd()
     files = (getattr(sys.modules.get(name), "__file__", None) for name in modules_of(plugin))
     paths = sorted(Path(file).resolve() for file in files if file and file.endswith(".py"))
     return {

@@ -24,11 +24,12 @@ _KINDS: dict[str, tuple[Any, str]] = {
     "suite": (str, "a string"),
     "n": (int | float, "a number"),
     "seeds": (int | list, "a count or a list of seeds"),
-    "seed": (int, "a whole number"),
+    "seed": (int | str, 'a whole number or "random"'),
     "alpha": (float, "a number between 0 and 1"),
     "validators": (list, "a list of names"),
     "plugins": (list, "a list of files or modules"),
     "jobs": (int, "a whole number"),
+    "threads": (int, "a whole number"),
     "timeout": (int | float, "a number"),
     "html": (bool, "true or false"),
     "out": (str, "a string"),
@@ -50,6 +51,8 @@ class Settings:
     timeout: float | None = None
     html: bool = True
     out: str = "variatebench-report"
+    threads: int = 1  # of BLAS and OpenMP, for Python generators
+    seed_limit: int = 2**32  # derived seeds are below it
 
     @property
     def deadline(self) -> float:
@@ -74,10 +77,13 @@ def resolve(given: Mapping[str, Any], config: Mapping[str, Any] | None = None) -
         seeds = len(chosen["seed_list"])
     chosen["seeds"] = _count("seeds", seeds, MAX_SEEDS)
     chosen["n"] = _count("n", chosen["n"], MAX_N)
+    if isinstance(chosen.get("seed"), str):
+        require(chosen["seed"] == "random", "seed", chosen["seed"], "be a whole number or 'random'")
+        chosen["seed"] = secrets.randbits(48)
     if "seed" in chosen:
         chosen["seed"] = integer("seed", chosen["seed"], minimum=0)
-    if "jobs" in chosen:
-        chosen["jobs"] = _count("jobs", chosen["jobs"], MAX_JOBS)
+    for key in chosen.keys() & {"jobs", "threads"}:
+        chosen[key] = _count(key, chosen[key], MAX_JOBS)
     if "timeout" in chosen:
         chosen["timeout"] = positive("timeout", chosen["timeout"])
     if "alpha" in chosen:
@@ -94,7 +100,7 @@ def _suite_defaults(suite: str) -> dict[str, Any]:
         from variatebench._suites import textbook
 
         return {"n": textbook.N, "seeds": textbook.SEEDS, "validators": textbook.VALIDATORS}
-    return {**SUITES[suite], **({"seed": secrets.randbits(48)} if suite == "nightly" else {})}
+    return {**SUITES[suite], **({"seed": "random"} if suite == "nightly" else {})}
 
 
 def _count(name: str, value: Any, most: int) -> int:

@@ -2,16 +2,18 @@
 
 import inspect
 from collections.abc import Iterator, Mapping
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
+from variatebench.validators._core.calling import Call, Source, adapt
 from variatebench.validators._data.types import Function
 
 CALL_SIZE = 1 << 20  # values in one call, which keeps memory flat
 # A path of events is a Python object, which costs as much as this many values however short it is.
 PATH_OVERHEAD = 8
+SEED_LIMIT = 2**31  # R, awk and jitted jax take a seed as a signed 32-bit integer
 
 
 def parameter_names(function: Function) -> list[str]:
@@ -37,10 +39,15 @@ class Stream:
 
     def draw(self, n: int) -> Any:
         """The output of `n` draws."""
-        if not self.takes_seed:
-            return self.generator(self.rng, n)
-        seed, self._seed = self._seed, int(self.rng.integers(2**32))
-        return self.generator(seed, n)
+        call, source = self._adapted
+        seed = self._seed
+        if source == "seed":
+            self._seed = int(self.rng.integers(SEED_LIMIT))
+        return call(self.rng, seed, n)
+
+    @cached_property
+    def _adapted(self) -> tuple[Call, Source]:
+        return adapt(self.generator)
 
     def batches(self, values: int, values_per_draw: float) -> Iterator[tuple[int, Any]]:
         """Spend `values` of `-n`. Each batch is a number of draws, and their output."""

@@ -199,3 +199,19 @@ def test_the_nightly_suite_is_larger_and_takes_a_fresh_seed(cli):
     assert first.n * first.seeds >= 30 * quick.n * quick.seeds
     done = cli("run", "alias[four_points]", "--suite", "nightly", "--no-html", "-n", 1000)
     assert f"root seed {cli.record()['settings']['root_seed']}" in done.stdout
+
+
+@pytest.mark.parametrize(("package", "marked"), [("pkg", True), ("json", True), ("my-kit", False)])
+def test_a_plugin_in_a_package_has_its_relative_imports_on_a_random_seed(cli, package, marked):
+    inner = cli.folder / package / "inner"
+    inner.mkdir(parents=True)
+    for folder in (inner, inner.parent) if marked else ():
+        (folder / "__init__.py").touch()
+    (inner.parent / "samplers.py").write_text("def mine(rng, n): return rng.random(n)")
+    (inner / "checks.py").write_text(
+        "import variatebench as vb\nfrom ..samplers import mine\n"
+        "vb.register(claims=vb.Always(lambda x: x < 1, 'below 1'))(mine)"
+    )
+    done = cli("run", "--plugin", f"{package}/inner/checks.py", "--seed", "random", *SMALL)
+    assert done.returncode == 0, done.stderr
+    assert cli.record()["settings"]["root_seed"] != 20240229

@@ -127,3 +127,24 @@ def test_a_bad_option_is_refused_before_any_test(tmp_path):
     done = run_pytest(tmp_path, "--variatebench-alpha=2")
     assert done.returncode == pytest.ExitCode.USAGE_ERROR
     assert "between 0 and 1" in done.stderr
+
+
+def test_a_failing_assert_valid_prints_a_line_that_repeats_it(tmp_path):
+    (tmp_path / "test_wrong.py").write_text(
+        "import pytest, variatebench as vb\n"
+        "class TestIt:\n"
+        "    @pytest.mark.parametrize('name', ['a b', 'c'])\n"
+        "    def test_mean(self, name):\n"
+        "        vb.assert_valid(lambda rng, n: rng.normal(1, 1, n), vb.Moments(0), n=500)\n"
+    )
+    said = run_pytest(tmp_path, "-x", "--variatebench-seed=random").stdout
+    again = run_pytest(tmp_path, *shlex.split(re.search(r"Replay: pytest (.*)", said)[1])).stdout
+    assert "1 failed" in again and "test_mean[a b]" in again
+    assert re.search(r"root seed \d+", said)[0] == re.search(r"root seed \d+", again)[0]
+
+
+def test_the_hooks_ask_for_nothing_that_pluggy_1_0_lacks():
+    from variatebench._pytest.plugin import Bench
+
+    options = [hook.pytest_impl for hook in vars(Bench).values() if hasattr(hook, "pytest_impl")]
+    assert options and not any(option.get("wrapper") for option in options)
