@@ -1,11 +1,7 @@
 """Joint laws of vectors and matrices."""
 
-from variatebench.validators._core.claim import Claim
+from variatebench.validators._multivariate import entries, metropolis_drift  # noqa: F401
+from variatebench.validators._multivariate.joint_density import JointDensity
+from variatebench.validators._multivariate.lkj import LKJ
 
-
-class LKJ(Claim):
-    pass
-
-
-class JointDensity(Claim):
-    pass
+__all__ = ["LKJ", "JointDensity"]
