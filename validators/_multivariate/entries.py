@@ -9,10 +9,17 @@ from scipy import special
 from variatebench.validators._core.sample import Sample
 from variatebench.validators._core.validator import Finding, Tally, Validator, register_validator
 from variatebench.validators._data.exhibits import Exhibit, Heatmaps, Plot, matrix, series
-from variatebench.validators._data.types import Floats
+from variatebench.validators._data.types import Floats, Integers
 from variatebench.validators._laws.resolution import Resolution
 from variatebench.validators._multivariate.joint_law import JointLaw
-from variatebench.validators._statistics.evidence import binomial, shrink, skewed_normal, worst
+from variatebench.validators._statistics.evidence import (
+    Evidence,
+    Family,
+    binomial,
+    shrink,
+    skewed_normal,
+    worst,
+)
 from variatebench.validators._statistics.scores import nearly_normal
 from variatebench.validators._statistics.shares import (
     as_share,
@@ -104,14 +111,21 @@ class Entries(Validator[JointLaw]):
         rows, below = tally["rows"], tally["below"]
         counts = binomial(below, rows, laws.levels, allowed)
 
-        def describe(_: int, i: int) -> str:
-            cut = int(np.argmax(counts.z[:, i] * (counts.p[:, i] <= counts.p[:, i].min())))
-            return _describe(laws, tally, i, cut, scores.z[1, i]) + laws.advice[i]
+        def family(evidence: Evidence, chosen: Integers) -> Family:
+            def describe(_: int, k: int) -> str:
+                i = int(chosen[k])
+                cut = int(np.argmax(counts.z[:, i] * (counts.p[:, i] <= counts.p[:, i].min())))
+                return _describe(laws, tally, i, cut, scores.z[1, i]) + laws.advice[i]
 
+            return worst(Evidence(evidence.p[:, chosen], evidence.z[:, chosen]), describe)
+
+        # Advice is only good if nothing else is wrong, so its quantities come last.
+        advised = np.array(laws.advice) != ""
+        groups = [np.flatnonzero(group) for group in (~advised, advised) if group.any()]
         bound = (share_bound(below, rows, laws.levels) + allowed).max()
         what = laws.names[0] if len(laws.names) == 1 else f"each of {len(laws.names):,} quantities"
         finding = conclude_plainly(
-            [worst(scores.evidence, describe), worst(counts, describe)],
+            [family(evidence, group) for group in groups for evidence in (scores.evidence, counts)],
             f"The CDF of {what} is right to {bound:.2g} at eleven quantiles",
             effect=float(np.abs(below / rows - laws.levels).max()),
         )

@@ -38,7 +38,7 @@ def _quantities(start: Floats, end: Floats, logs: Floats, end_logs: Floats) -> d
         named[f"the skewness of {name}"] = values * (values * values - 3)
         named[f"the mass in the tails of {name}"] = (np.abs(values) > _TAIL).astype(float)
     for i, j in permutations(range(len(z) if len(z) <= _ALL_PAIRS else 0), 2):
-        named[f"the spread of {names[i]} where {names[j]} is high"] = (z[i] ** 2 - 1) * z[j]
+        named[f"the scatter of {names[i]} where {names[j]} is high"] = (z[i] ** 2 - 1) * z[j]
     return {**named, _LOG_DENSITY: standardised(logs, end_logs)}
 
 
@@ -81,11 +81,11 @@ class MetropolisDrift(Validator[JointDensity]):
             return Finding.too_few(tally["rows"], MIN_VALUES, "draws")
         slack = max(tally["slack"])
         test = PairedTest(tally["pairs"], allowed=slack)
-        plain = np.array([name.startswith(_PLAIN) and "where" not in name for name in test.names])
-        core = plain & np.array(["correlation" not in name for name in test.names])
+        kinds = np.array([_kind(name) for name in test.names])
+        core = kinds < 2
         bound = (test.bias_bound + slack / test.renewed.clip(1e-300))[core].max()
         finding = conclude_plainly(
-            [_family(test, plain), _family(test, ~plain)],
+            [_family(test, kinds == kind) for kind in np.unique(kinds)],
             f"Every coordinate's mean and mean square are right to about {bound:.2g} of their "
             "standard deviations, within the modes that were drawn",
             effect=float(np.abs(test.drift).max()),
@@ -112,6 +112,11 @@ class MetropolisDrift(Validator[JointDensity]):
         columns = ("quantity", "drift", "standard error", "share renewed")
         caption = "The drift is the change in ten steps, in standard deviations of the quantity."
         return (*tally["pictures"], Table("The largest drifts", columns, rows, caption))
+
+
+def _kind(name: str) -> int:
+    """The place of a quantity in `_PLAIN`; all others come after them."""
+    return next((i for i, start in enumerate(_PLAIN) if name.startswith(start)), len(_PLAIN))
 
 
 def _family(test: PairedTest, chosen: Floats) -> Family:

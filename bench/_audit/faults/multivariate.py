@@ -83,12 +83,14 @@ def onion_off_by_one_row(rng: Rng, n: int) -> Floats:
     return gram(unit(right.triangles(rng, n, [8, 7, 6, 5, 3.5])))
 
 
-@joint(
-    lambda: JointDensity(lambda x: right.clayton_log_density([0, 1] + [1, -1] * x), 2), "reverse"
-)
+def _turned(x: Floats) -> Floats:
+    """Turns Clayton's copula by a quarter, after which it is not symmetric."""
+    return np.column_stack([x[:, 0], 1 - x[:, 1]])
+
+
+@joint(lambda: JointDensity(lambda x: right.clayton_log_density(_turned(x)), 2), "reverse order")
 def copula_with_swapped_arguments(rng: Rng, n: int) -> Floats:
-    """Clayton's copula turned by a quarter, which is not symmetric."""
-    return np.asarray([1, 0] + [-1, 1] * right.clayton(rng, n, 2))
+    return _turned(right.clayton(rng, n, 2))[:, ::-1]
 
 
 @joint(lambda: JointDensity(right.clayton_log_density, 2), "correlation .* too low|density is low")
@@ -111,7 +113,7 @@ def multinomial_moves_one_category(rng: Rng, n: int) -> Array:
     return rng.multinomial(20, _P + np.array([0, -0.002, 0.002, 0]), n)
 
 
-@category(_law("multivariate_hypergeom", 400 * _P, 20), "standard deviation of the count")
+@category(_law("multivariate_hypergeom", [50, 100, 50, 200], 20), "standard deviation of the count")
 def urn_with_replacement(rng: Rng, n: int) -> Array:
     return rng.multinomial(20, _P, n)
 
