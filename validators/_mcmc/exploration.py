@@ -1,0 +1,123 @@
+"""How well a chain has explored its law: its effective size, and the mass that it may have missed.
+
+No estimate from a chain's own path knows of places where the chain has not been. A correct chain
+may go somewhere rarely and stay there long, and until it does, it looks like a quick chain with
+the wrong law. The signs of such places are long stays, and modes of the law that were not visited.
+"""
+
+from copy import copy
+
+import numpy as np
+from scipy import special, stats
+
+from variatebench.validators._core.sample import Sample
+from variatebench.validators._core.validator import Tally
+from variatebench.validators._data.types import Array, Floats
+from variatebench.validators._laws.scalar_law import ScalarLaw
+from variatebench.validators._mcmc.long_run import Averages, tally_averages
+from variatebench.validators._mcmc.margins import Margin, law_of_margins
+from variatebench.validators._mcmc.stationary import Stationary
+from variatebench.validators._vectors.gaussian import Gaussian
+
+MIN_EFFECTIVE = 100  # draws in each chain; below it, the estimate of the error is itself unsound
+# If stays have a Pareto tail of index 1.1 or more, those too long to have been seen hold at most
+# about this many times the longest one that was.
+_UNSEEN_STAYS = 10
+_FRINGE = 0.01  # the share of a chain at each end of its range, where a sticky tail would show
+_STARVED = 4  # a cell with less than a quarter of its due share counts as not visited
+_RISE = 1.1  # a density must rise by more than rounding could make it, to count as another mode
+_FEW_STATES = 8  # the order of so few states says nothing of which are neighbours
+
+
+def tally_exploration(sample: Sample[Stationary]) -> Tally:
+    margins: list[Margin] = sample.observation.details
+    law = law_of_margins(sample.claim.claim.tested_claim)
+    scores = [row for margin in margins for row in _rank_scores(margin.z)]
+    tally = {
+        "ranks": tally_averages(np.array(scores)),
+        "stays": np.array([_longest_stay(margin, law) for margin in margins]),
+        "keys": [float(margins[0].z @ np.arange(len(margins[0].z)))],  # equal for equal chains
+        "units": [[margin.units for margin in margins]],
+    }
+    if law:
+        edges = _cells(law)[1]
+        cells = (np.searchsorted(edges[1:-1], np.asarray(m.uniforms)) for m in margins)
+        tally["visits"] = np.array([np.bincount(c, minlength=len(edges) - 1) for c in cells])
+    return tally
+
+
+def _rank_scores(z: Floats) -> tuple[Floats, Floats]:
+    """Normal scores of the chain's own ranks, and their sizes: these need no law to be right."""
+    scores = special.ndtri((stats.rankdata(z) - 0.5) / len(z))
+    return scores, np.abs(scores).round(9)  # so that two equally likely values have one size
+
+
+def _longest_stay(margin: Margin, law: ScalarLaw | None) -> int:
+    """At either end of the chain's range or, unless the law has atoms, at any one value."""
+    z, u = margin.z, margin.z if margin.uniforms is None else margin.uniforms
+    (z_low, z_high), (u_low, u_high) = (np.quantile(x, [_FRINGE, 1 - _FRINGE]) for x in (z, u))
+    # The uniforms split a heavy atom, and the values tell apart what is beyond the law's range.
+    stays = [_longest_run((z <= z_low) & (u <= u_low)), _longest_run((z >= z_high) & (u >= u_high))]
+    if law and law.continuous:
+        stays.append(_longest_run(z[1:] == z[:-1]) + 1)
+    return max(stays)
+
+
+def _longest_run(holds: Array) -> int:
+    changes = np.flatnonzero(np.diff(holds, prepend=False, append=False))
+    return int((changes[1::2] - changes[::2]).max(initial=0))
+
+
+def _cells(law: ScalarLaw) -> tuple[Floats, Floats]:
+    """The law's landmarks, and the edges on the scale of its CDF of the cells that end at them."""
+    x = np.unique(law.landmarks)
+    return x, np.concatenate([[0], law.cdf(x[:-1]), [1]])
+
+
+class Exploration:
+    """Every array has an entry for each margin.
+
+    `unseen` is the share of the law that the chain may have missed through no fault of its
+    kernel, and `other_mode` the level of the law at which a missed mode lies, or NaN.
+    """
+
+    def __init__(self, claim: Stationary, tally: Tally) -> None:
+        ranks = Averages(tally["ranks"])
+        self.n, self.chains, self.units = ranks.n, ranks.chains, tally["units"][0]
+        self.copies = len(set(tally["keys"])) < self.chains
+        moves = ranks.variance[::2] > 0
+        self.bulk_size = np.where(moves, ranks.effective_size[::2], self.chains)
+        self.spread_size = np.where(moves, ranks.effective_size[1::2], self.chains)
+        self.size = np.minimum(self.bulk_size, self.spread_size)
+        self.longest_stay = tally["stays"] / self.chains
+        self.unseen = _UNSEEN_STAYS * tally["stays"] / self.n
+        self.other_mode = np.full(len(self.units), np.nan)
+        inner = claim.claim.tested_claim
+        if law := law_of_margins(inner):
+            x, edges = _cells(law)
+            known_shape = len(x) > _FEW_STATES and (inner.scalar_law or isinstance(inner, Gaussian))
+            mass = np.diff(edges)
+            for i, visits in enumerate(tally["visits"]):
+                missed = visits < self.n * mass / _STARVED
+                if known_shape:
+                    missed &= _beyond_a_valley(x, mass, int(np.argmax(visits)))
+                # Twice the mass, for the mode's flank that lies under the visited one.
+                lost = 2 * mass[missed].sum()
+                if lost > self.unseen[i]:
+                    cell = np.flatnonzero(missed)[np.searchsorted(mass[missed].cumsum(), lost / 4)]
+                    self.other_mode[i] = edges[cell : cell + 2].mean()
+                self.unseen[i] += lost
+        self.unseen = np.minimum(self.unseen, 1)
+
+    def without_excuses(self) -> "Exploration":
+        """The same chains, taken to have missed nothing."""
+        trusting = copy(self)
+        trusting.unseen = np.zeros(len(self.units))
+        return trusting
+
+
+def _beyond_a_valley(x: Floats, mass: Floats, home: int) -> Array:
+    """Whether each cell is denser than some cell on the way to it from the cell `home`."""
+    density = mass / np.diff(x, prepend=2 * x[0] - x[1])
+    left, right = (np.minimum.accumulate(side) for side in (density[home::-1], density[home:]))
+    return np.asarray(density > _RISE * np.append(left[:0:-1], right))

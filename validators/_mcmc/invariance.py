@@ -1,0 +1,160 @@
+"""Nothing may drift while a kernel moves states that began on its target."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from variatebench.validators._core.sample import Sample
+from variatebench.validators._core.validator import Finding, Tally, Validator, register_validator
+from variatebench.validators._data.exhibits import Exhibit, Table
+from variatebench.validators._data.types import Floats
+from variatebench.validators._mcmc.invariant import Invariant
+from variatebench.validators._statistics.evidence import Family, conclude
+from variatebench.validators._statistics.paired import (
+    PairedTest,
+    quantities,
+    standardised,
+    tally_pairs,
+)
+
+_LEVELS = (0.01, 0.25, 0.75, 0.99)  # with the mean and the spread, these outline a shape
+_FEW_VALUES = 12  # a coordinate with no more has the share of each value followed
+_FEW_COORDINATES = 8  # of more, the shapes are left to the battery
+_MOST_BIAS = 0.5  # standard deviations: a pass that leaves more possible says too little
+_MAX_ROWS = 12
+
+
+def coordinate_names(size: int) -> list[str]:
+    return ["x"] if size == 1 else [f"x[{i}]" for i in range(size)]
+
+
+def _shares(claim: Invariant, start: Floats, end: Floats) -> dict[str, Floats]:
+    """Indicators of single values, or of ranges that end at the target's quantiles."""
+    shares = {}
+    for i, name in enumerate(coordinate_names(start.shape[1])):
+        both, typical = np.array([start[:, i], end[:, i]]), claim.typical_states[:, i]
+        if len(values := np.unique(typical)) <= _FEW_VALUES:
+            shares |= {f"the share of states with {name} = {v:.10g}": both == v for v in values}
+        else:
+            for cut in np.quantile(typical, _LEVELS, method="lower"):
+                digits = 4 + int(np.log10(1 + abs(cut) / np.ptp(values)))
+                shares[f"the share of states with {name} ≤ {cut:.{digits}g}"] = both <= cut
+    return {name: holds.astype(float) for name, holds in shares.items()}
+
+
+def _tally(named: dict[str, Floats], group: int) -> Tally:
+    levels = {name: values[0].sum() / group for name, values in named.items()}
+    return {**tally_pairs(named, group), "levels": levels}
+
+
+def _change(tally: Tally, name: str) -> str:
+    """How a quantity changed, on a scale that suits its kind."""
+    n, total, squares = tally["sums"][name][:3]
+    level, change, error = tally["levels"][name] / n, total / n, np.sqrt(squares) / n
+    verb = "rises" if change > 0 else "falls"
+    if name.startswith("the share"):
+        return f"{name} {verb} from {100 * level:.4g}% to {100 * (level + change):.4g}%"
+    if name.startswith("the spread") and level > 0:
+        size = f"{100 * abs(change) / level:.3g}% ± {100 * error / level:.2g}%"
+        return f"{name.replace('spread', 'variance', 1)} {verb} by {size}"
+    unit = " standard deviations" if name.startswith("the mean") else ""
+    return f"{name} {verb} by {abs(change):.3g} ± {error:.2g}{unit}"
+
+
+def _steps(count: int) -> str:
+    return "one step" if count == 1 else f"{count:,} steps"
+
+
+@register_validator
+class Invariance(Validator[Invariant]):
+    """The paired test on each chain's start and end, and the share of chains that moved.
+
+    It follows means, variances, correlations, the shares of some ranges, and the log density. The
+    first three are also tested after one step, since a periodic kernel may be back where it began.
+    Guarantee: for a reversible kernel, a bound that holds at every size; otherwise asymptotic.
+    Assumes that `start` draws exactly from the target. It is inconclusive if too little moved.
+    Blind to mixing: a kernel that never leaves a mode keeps its target too.
+    """
+
+    name = "invariance"
+    claims = (Invariant,)
+    headline_weight = 4.0  # the battery on the end states sees only the symptoms
+
+    def tally(self, sample: Sample[Invariant]) -> Tally | None:
+        if sample.observation.details is None:
+            return None
+        claim, (moves, densities) = sample.claim, sample.observation.details
+        names = coordinate_names(moves.start.shape[1])
+        named = quantities(moves.start, moves.end, names)
+        if len(names) <= _FEW_COORDINATES:
+            named |= _shares(claim, moves.start, moves.end)
+        if densities is not None:
+            named["the mean log density"] = standardised(*densities)
+        after = {claim.steps: _tally(named, claim.group)}
+        if claim.steps > 1:
+            after[1] = _tally(quantities(moves.start, moves.first, names), claim.group)
+        at_once = moves.first != moves.start
+        changed = at_once | (moves.end != moves.start)
+        return {
+            "after": after,
+            "chains": len(changed),
+            "moved": int(changed.any(axis=1).sum()),
+            "moved_at_once": int(at_once.any(axis=1).sum()),
+            "changes": changed.sum(axis=0),
+        }
+
+    def judge(self, claim: Invariant, tally: Tally) -> Finding:
+        chains, moved, changes = tally["chains"], tally["moved"], tally["changes"]
+        metrics = {"moved": moved / chains, "moved_in_one_step": tally["moved_at_once"] / chains}
+        if not moved:
+            note = (
+                f"The kernel never moved: all {chains:,} chains ended where they began, which "
+                "keeps any target. It may reject every proposal, or return its input"
+            )
+            return Finding(status="inconclusive", note=note, metrics=metrics)
+        tests = {
+            steps: PairedTest(part, claim.reversible) for steps, part in tally["after"].items()
+        }
+        families = [_family(test, tally["after"][steps], steps) for steps, test in tests.items()]
+        final = tests[claim.steps]
+        share = f"{100 * moved / chains:.3g}% of {chains:,} chains moved"
+        if claim.steps > 1:
+            share += f", {100 * metrics['moved_in_one_step']:.3g}% in the first step"
+        still = [coordinate_names(len(changes))[i] for i in np.flatnonzero(changes == 0)]
+        if still:
+            more = f" and {len(still) - 3} more" if len(still) > 3 else ""
+            share += f", but never in {', '.join(still[:3])}{more}"
+        finding = conclude(
+            families,
+            f"In {_steps(claim.steps)} from the target, none of {len(final.names)} quantities "
+            f"drifts by {final.bound.max():.2g} standard deviations; {share}. This shows nothing "
+            "about mixing",
+            effect=float(np.abs(final.drift).max()),
+            metrics=metrics,
+        )
+        if min(test.bias_bound[: len(changes)].min() for test in tests.values()) > _MOST_BIAS:
+            note = (
+                f"The kernel moved too little for a wrong target to show: {share}. It needs more "
+                "chains, more steps or longer ones"
+            )
+            return replace(finding, status="inconclusive", note=note)
+        return finding
+
+    def exhibits(self, claim: Invariant, tally: Tally) -> Sequence[Exhibit]:
+        test = PairedTest(tally["after"][claim.steps], claim.reversible)
+        rows = tuple(
+            (test.names[i], float(test.drift[i]), float(test.error[i]), float(test.renewed[i]))
+            for i in np.argsort(-np.abs(test.t), kind="stable")[:_MAX_ROWS]
+        )
+        caption = (
+            "Drifts are in standard deviations of the quantity, the clearest first. Renewed is one "
+            "minus the correlation of start and end."
+        )
+        columns = ("quantity", "drift", "standard error", "renewed")
+        return (Table(f"Drift in {_steps(claim.steps)}", columns, rows, caption),)
+
+
+def _family(test: PairedTest, tally: Tally, steps: int) -> Family:
+    opening = f"The kernel does not keep its target: in {_steps(steps)}"
+    return test.family(lambda i: f"{opening}, {_change(tally, test.names[i])}")
