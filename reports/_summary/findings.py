@@ -8,6 +8,10 @@ from variatebench.reports._summary.wording import PROBLEMS, count, duration, tal
 
 FEW_CASES = 5  # up to here, a pass is spelled out case by case
 _INFORMATIVE = (
+    "invariance",
+    "detailed_balance",
+    "chain_moments",
+    "chain_quantiles",
     "strong_order",
     "weak_order",
     "transition_matrix",
