@@ -10,6 +10,8 @@ FEW_CASES = 5  # up to here, a pass is spelled out case by case
 _INFORMATIVE = (
     "invariance",
     "detailed_balance",
+    "posterior_ranks",
+    "data_use",
     "chain_moments",
     "chain_quantiles",
     "strong_order",

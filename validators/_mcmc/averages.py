@@ -21,7 +21,7 @@ from variatebench.validators._statistics.evidence import (
     worst,
 )
 
-_UNEXPLAINED = 1e-4  # an excused difference with a p-value this small is still no pass
+_UNEXPLAINED = 1e-3  # an excused difference with a p-value this small is still no pass
 _DISAGREEING = 25  # chains whose averages scatter five times as far as their errors say
 _VAGUE = 0.5  # deviations of one draw: an error this large rules out too little
 _DOMINATED = (

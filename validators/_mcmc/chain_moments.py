@@ -95,8 +95,13 @@ class ChainMoments(ChainValidator):
 
     def ruled_out(self, claim: Stationary, found: Comparison) -> str:
         terms = np.flatnonzero(found.tested.any(axis=0))
-        widest = np.where(found.tested, found.bound, -1).argmax(axis=0)
-        rows = (_row(claim, found, widest[term], term) for term in terms)
+        if found.exploration.units[0].name:
+            mean, variance = found.bound.max(axis=0)
+            return (
+                f"No mean of the chain is off by {mean:.2g} standard deviations, and no variance "
+                f"by {variance:.1%}"
+            )
+        rows = (_row(claim, found, 0, term) for term in terms)
         return "The chain has its " + " and its ".join(
             f"{name} within {bound:.2g} of {claimed:.6g}" for name, claimed, _, _, bound in rows
         )

@@ -54,9 +54,8 @@ class DetailedBalance(Validator[Invariant]):
         test = PairedTest(tally)
         family = test.family(
             lambda i: (
-                f"The kernel is not reversible: {test.names[i]} (by {abs(test.t[i]):.0f} standard "
-                "errors). A kernel can keep its target without that; if it need not be reversible, "
-                "leave out reversible=True"
+                "The kernel is not reversible (if it need not be, leave out reversible=True): "
+                f"{test.names[i]}, by {abs(test.t[i]):.0f} standard errors"
             )
         )
         finding = conclude(

@@ -22,6 +22,7 @@ _LEVELS = (0.01, 0.25, 0.75, 0.99)  # with the mean and the spread, these outlin
 _FEW_VALUES = 12  # a coordinate with no more has the share of each value followed
 _FEW_COORDINATES = 8  # of more, the shapes are left to the battery
 _MOST_BIAS = 0.5  # standard deviations: a pass that leaves more possible says too little
+_SHARE_WEIGHT = 0.6  # beside a moment's 1, in choosing what the message names
 _MAX_ROWS = 12
 
 
@@ -156,5 +157,7 @@ class Invariance(Validator[Invariant]):
 
 
 def _family(test: PairedTest, tally: Tally, steps: int) -> Family:
-    opening = f"The kernel does not keep its target: in {_steps(steps)}"
-    return test.family(lambda i: f"{opening}, {_change(tally, test.names[i])}")
+    """A share follows the mean and the variance, so it is named only if it shows much more."""
+    plainness = np.array([_SHARE_WEIGHT if n.startswith("the share") else 1 for n in test.names])
+    change = _change(tally, test.names[int(np.argmax(np.abs(test.t) * plainness))])
+    return test.family(lambda _: f"The kernel does not keep its target: in {_steps(steps)}, {change}")

@@ -9,7 +9,7 @@ from variatebench.validators._statistics.evidence import Evidence
 
 _BATCHES = 32  # long enough to hold a slow drift, and enough of them for Student's t to have power
 _BLOCKS_PER_BATCH = 16  # 512 blocks fix an effective sample size to about a sixth
-_SETTLING = 8  # the first eighth of a chain may still remember its start
+_PARTS = 8  # these show a drift that is slower still; the first may remember the chain's start
 
 
 def tally_averages(terms: Array) -> Tally:
@@ -24,13 +24,19 @@ def tally_averages(terms: Array) -> Tally:
     return {
         "lengths": [n],
         "means": [mean],
-        "late": n * terms[:, n // _SETTLING :].mean(axis=1),
+        "late": n * terms[:, n // _PARTS :].mean(axis=1),
         "squares": squares,
         # As in Stan, an antithetic chain is worth at most n log₁₀ n draws.
         "by_blocks": np.maximum(_initial_sequence(blocks), squares / np.log10(n)),
         "by_batches": _initial_sequence(batches),
-        "batch_squares": (batches**2).sum(axis=1) * _BATCHES / (_BATCHES - 1),
+        "batch_squares": _batch_means(batches),
+        "part_squares": _batch_means(batches.reshape(len(terms), _PARTS, -1).sum(axis=2)),
     }
+
+
+def _batch_means(rows: Floats) -> Floats:
+    """The variance of each centred row's sum, if its entries are independent."""
+    return np.asarray(rows.var(axis=1, ddof=1) * rows.shape[1])
 
 
 def _initial_sequence(rows: Floats) -> Floats:
@@ -47,9 +53,9 @@ def _initial_sequence(rows: Floats) -> Floats:
 class Averages:
     """The averages over all chains of a tally, with an entry for each quantity in every array.
 
-    The error is the largest of four estimates: Geyer's on short blocks and on long batches, plain
-    batch means, and the scatter between chains. `disagreement` is the last over the others, as
-    variances.
+    The error is the largest of five estimates: Geyer's on short blocks and on long batches, plain
+    means of batches and of eighths, and the scatter between chains. `disagreement` is the last over
+    the others, as variances.
     """
 
     def __init__(self, tally: Tally) -> None:
@@ -57,7 +63,7 @@ class Averages:
         self.chains, self.n = len(lengths), int(lengths.sum())
         self.mean, self.late_mean = lengths @ means / self.n, tally["late"] / self.n
         self.variance = tally["squares"] / self.n
-        by_batches = np.maximum(tally["by_batches"], tally["batch_squares"])
+        by_batches = np.max([tally[k] for k in ("by_batches", "batch_squares", "part_squares")], 0)
         within = np.maximum(tally["by_blocks"], by_batches)
         between = lengths @ (means - self.mean) ** 2 * self.n / max(self.chains - 1, 1)
         self.error = np.sqrt(np.maximum(within, between)) / self.n

@@ -113,6 +113,6 @@ def dependence(claim: Posterior, tally: Tally) -> str:
     if excess[worst] < _DEPENDENT:
         return ""
     return (
-        f"The draws of {claim.name_column(worst)} are not independent: successive ones have the "
-        f"correlation {r[worst]:.2f}, which distorts the ranks. If they come from a chain, thin it"
+        f"The draws of {claim.name_column(worst)} are not independent (if they come from a chain, "
+        f"thin it): successive ones have the correlation {r[worst]:.2f}, which distorts the ranks"
     )
