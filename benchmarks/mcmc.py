@@ -147,7 +147,10 @@ CHAINS: dict[str, tuple[object, Simulation]] = {
     "two modes, 9 apart, one of 2%": two_modes(9, 0.02, at=0),
     "stuck: two modes, 20 apart": two_modes(20, 0.5),
     "stuck: in a mode of 10%": two_modes(20, 0.9, at=0),
-    "stuck: by an unseen label, modes 4 apart": (TwoModes(4, 0.3), partial(autoregression, rho=0.5)),
+    "stuck: by an unseen label, modes 4 apart": (
+        TwoModes(4, 0.3),
+        partial(autoregression, rho=0.5),
+    ),
 }
 
 

@@ -64,7 +64,9 @@ def two_means(weighed: bool = False) -> Posterior:
 def means_given(rng: Rng, y: Floats, n: int, widths: tuple[float, float] = (1, 1)) -> Floats:
     """The posterior of the two means given the rows `y`, with its widths scaled."""
     precision = 1 + len(y)
-    return np.asarray(y.sum(axis=0) / precision + rng.standard_normal((n, 2)) * widths / precision**0.5)
+    return np.asarray(
+        y.sum(axis=0) / precision + rng.standard_normal((n, 2)) * widths / precision**0.5
+    )
 
 
 def normal_chain() -> Stationary:

@@ -29,4 +29,4 @@ def gibbs_normal(rng: np.random.Generator, x: Any, mean: Any, cov: Any) -> Float
     centred = x - target.mean
     for j, row in enumerate(np.linalg.inv(target.cov)):
         centred[:, j] += rng.standard_normal(len(x)) / np.sqrt(row[j]) - centred @ row / row[j]
-    return centred + target.mean
+    return np.asarray(centred + target.mean)

@@ -1,4 +1,4 @@
-"""The rule of Metropolis et al. (1953) and Hastings (1970), and the random walk that it corrects."""
+"""The rule of Metropolis et al. (1953) and Hastings (1970), and the random walk under it."""
 
 from typing import Any
 

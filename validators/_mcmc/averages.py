@@ -22,6 +22,9 @@ from variatebench.validators._statistics.evidence import (
 )
 
 _UNEXPLAINED = 1e-3  # an excused difference with a p-value this small is still no pass
+# A slow drift that is too faint to show in the autocovariances still widens the true error. With
+# this factor, one that holds a twentieth of the variance keeps to the budget in 1,000 draws.
+_FAINT_DRIFT = 1.25
 _DISAGREEING = 25  # chains whose averages scatter five times as far as their errors say
 _VAGUE = 0.5  # deviations of one draw: an error this large rules out too little
 _DOMINATED = (
@@ -115,7 +118,7 @@ class ChainValidator(Validator[Stationary]):
 
         late = averages.late_mean.reshape(found.mean.shape)
         excess = [_outside(mean, expected) for mean in (found.mean, late)]
-        finding = test(np.minimum(*excess))
+        finding = test(np.minimum(*excess) / _FAINT_DRIFT)
         # The same without the excuses, but still allowing for rounding and tolerance.
         strict = self.expected(claim, tally, averages, seen.without_excuses())
         plain = test(_outside(found.mean, strict))
@@ -194,8 +197,8 @@ def _excuse(claim: Stationary, seen: Exploration) -> str:
                 f"with an effective sample size of about 1. {advice}"
             )
     return (
-        f"But a correct chain with stays of {seen.longest_stay.max():,.0f} draws in one place, or "
-        f"one that needs a burn-in, may be as far off; {_worth(seen)}. {advice}"
+        "But a correct chain may be as far off if it is sticky, drifts slowly or needs a burn-in: "
+        f"{_worth(seen)}, with stays of up to {seen.longest_stay.max():,.0f}. {advice}"
     )
 
 

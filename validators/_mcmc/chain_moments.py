@@ -52,7 +52,7 @@ class ChainMoments(ChainValidator):
     def terms(self, claim: Stationary, margin: Margin) -> Floats | None:
         inner = claim.claim.tested_claim
         labels = not (margin.units.name or inner.scalar_law or isinstance(inner, Moments))
-        if labels or getattr(inner, "tolerance", 0):
+        if labels or getattr(inner, "tolerance", None):
             return None
         z = margin.z.clip(-_HUGE, _HUGE)
         return np.array([z**k - value for k, value in _claimed(claim).items()])
@@ -94,7 +94,7 @@ class ChainMoments(ChainValidator):
         )
 
     def ruled_out(self, claim: Stationary, found: Comparison) -> str:
-        terms = np.flatnonzero(found.tested.any(axis=0))
+        terms = np.flatnonzero(found.tested.any(axis=0)).tolist()
         if found.exploration.units[0].name:
             mean, variance = found.bound.max(axis=0)
             return (

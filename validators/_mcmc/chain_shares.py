@@ -53,7 +53,9 @@ class _Shares(ChainValidator):
         inwards = np.arange(len(p)) + np.sign(0.5 - levels).astype(int)
         time = np.maximum(time, time[:, inwards.clip(0, len(p) - 1)])
         tested = averages.n * p / np.maximum(time, 1) >= _MIN_VISITS
-        tested |= averages.n * averages.mean.reshape(time.shape) / np.maximum(time, 1) >= _MIN_VISITS
+        tested |= (
+            averages.n * averages.mean.reshape(time.shape) / np.maximum(time, 1) >= _MIN_VISITS
+        )
         odds = unseen / np.maximum(1 - unseen, 1e-300)
         return Expected(p * (1 - p), (1 - p) * odds + slack, p * odds + slack, tested, time)
 

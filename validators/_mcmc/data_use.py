@@ -111,7 +111,9 @@ class DataUse(Validator[Posterior]):
             fit = Ranks(tally["fit"])
             told = _misfit(fit, follows.any())
             families += [worst(test, lambda *_: told) for test in (fit.location, fit.shape)]
-            ruled_out.append(f"the CDF of the log-likelihood's ranks is within {fit.bound:.2g} of uniform")
+            ruled_out.append(
+                f"the CDF of the log-likelihood's ranks is within {fit.bound:.2g} of uniform"
+            )
         if trends := {name: sums for name, sums in tally["trends"].items() if sums[-1] > 0}:
             family, bound = _trends(claim, trends, follows, n)
             families.append(family)
@@ -121,7 +123,9 @@ class DataUse(Validator[Posterior]):
         finding = Finding()
         if families:
             finding = conclude(families, f"Over {n:,} data sets, {', and '.join(ruled_out)}")
-            finding = replace(finding, problem=dependence(claim, tally["succession"]) or finding.problem)
+            finding = replace(
+                finding, problem=dependence(claim, tally["succession"]) or finding.problem
+            )
         if "fit" not in tally and not follows.any():
             note = (
                 "The draws do not seem to follow the data, which either say little or are "

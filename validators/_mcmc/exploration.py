@@ -26,6 +26,7 @@ _UNSEEN_STAYS = 10
 _FRINGE = 0.01  # the share of a chain at each end of its range, where a sticky tail would show
 _STARVED = 4  # a cell with less than a quarter of its due share counts as not visited
 _RISE = 1.1  # a density must rise by more than rounding could make it, to count as another mode
+_ATOM = 0.02  # a cell between the landmarks of a continuous law holds at most 1/64
 _FEW_STATES = 8  # the order of so few states says nothing of which are neighbours
 
 
@@ -100,7 +101,7 @@ class Exploration:
             for i, visits in enumerate(tally["visits"]):
                 missed = visits < self.n * mass / _STARVED
                 if known_shape:
-                    missed &= _beyond_a_valley(x, mass, int(np.argmax(visits)))
+                    missed &= _apart(law, visits, missed)
                 # Twice the mass, for the mode's flank that lies under the visited one.
                 lost = 2 * mass[missed].sum()
                 if lost > self.unseen[i]:
@@ -116,8 +117,22 @@ class Exploration:
         return trusting
 
 
-def _beyond_a_valley(x: Floats, mass: Floats, home: int) -> Array:
-    """Whether each cell is denser than some cell on the way to it from the cell `home`."""
+def _apart(law: ScalarLaw, visits: Floats, missed: Array) -> Array:
+    """The cells that a correct chain may fail to reach: other modes, atoms, and inner spikes.
+
+    What is left are the slopes of the chain's own mode, which it reaches by small steps.
+    """
+    x, edges = _cells(law)
+    mass = np.diff(edges)
     density = mass / np.diff(x, prepend=2 * x[0] - x[1])
-    left, right = (np.minimum.accumulate(side) for side in (density[home::-1], density[home:]))
-    return np.asarray(density > _RISE * np.append(left[:0:-1], right))
+    valley = _RISE * density < _lower_side(density)
+    mode = np.cumsum(np.diff(valley, prepend=False) & valley)
+    home = np.argmax(np.bincount(mode, visits * ~valley))
+    atom = (mass > _ATOM) & (not law.integer)
+    inner = _lower_side((~missed & (visits > visits.max() / _STARVED)).astype(float)) > 0
+    return np.asarray((mode != home) | valley | atom | inner)
+
+
+def _lower_side(heights: Floats) -> Floats:
+    """For each entry, the lower of the greatest heights to its left and to its right."""
+    return np.minimum(np.maximum.accumulate(heights), np.maximum.accumulate(heights[::-1])[::-1])

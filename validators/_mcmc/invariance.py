@@ -8,7 +8,7 @@ import numpy as np
 from variatebench.validators._core.sample import Sample
 from variatebench.validators._core.validator import Finding, Tally, Validator, register_validator
 from variatebench.validators._data.exhibits import Exhibit, Table
-from variatebench.validators._data.types import Floats
+from variatebench.validators._data.types import Array, Floats
 from variatebench.validators._mcmc.invariant import Invariant
 from variatebench.validators._statistics.evidence import Family, conclude
 from variatebench.validators._statistics.paired import (
@@ -32,7 +32,7 @@ def coordinate_names(size: int) -> list[str]:
 
 def _shares(claim: Invariant, start: Floats, end: Floats) -> dict[str, Floats]:
     """Indicators of single values, or of ranges that end at the target's quantiles."""
-    shares = {}
+    shares: dict[str, Array] = {}
     for i, name in enumerate(coordinate_names(start.shape[1])):
         both, typical = np.array([start[:, i], end[:, i]]), claim.typical_states[:, i]
         if len(values := np.unique(typical)) <= _FEW_VALUES:
@@ -160,4 +160,6 @@ def _family(test: PairedTest, tally: Tally, steps: int) -> Family:
     """A share follows the mean and the variance, so it is named only if it shows much more."""
     plainness = np.array([_SHARE_WEIGHT if n.startswith("the share") else 1 for n in test.names])
     change = _change(tally, test.names[int(np.argmax(np.abs(test.t) * plainness))])
-    return test.family(lambda _: f"The kernel does not keep its target: in {_steps(steps)}, {change}")
+    return test.family(
+        lambda _: f"The kernel does not keep its target: in {_steps(steps)}, {change}"
+    )

@@ -15,6 +15,7 @@ from variatebench.validators._data.arguments import integer, require
 from variatebench.validators._data.errors import OutputError, UsageError
 from variatebench.validators._data.output import not_finite, real_array
 from variatebench.validators._data.types import Array, Floats, Function
+from variatebench.validators._mcmc.driven import DrivenStream
 from variatebench.validators._mcmc.stationary import claim_on_draws
 
 _PILOT = 4096  # starts that are drawn once, on a seed of their own, to learn what states are like
@@ -71,7 +72,7 @@ class Invariant(Claim):
         return f"a {'reversible ' if self.reversible else ''}kernel that keeps {target}"
 
     def values_per_draw(self) -> float:
-        return self.typical_states.shape[1]
+        return int(self.typical_states.shape[1])
 
     def open_stream(self, generator: Function, params: Mapping[str, Any], seed: int) -> Stream:
         return _KernelStream(self, generator, params, seed)
@@ -154,7 +155,7 @@ def _contradiction(claim: Claim, states: Array, rng: np.random.Generator) -> str
 
 
 def _unless_rounded(states: Array, start: Floats) -> Floats:
-    """`states` as rows. A kernel that works in single precision rounds even what it leaves alone."""
+    """`states` as rows. A kernel in single precision rounds even what it leaves alone."""
     rows = states.reshape(start.shape).astype(float)
     if states.dtype.kind != "f":
         return rows
@@ -162,7 +163,7 @@ def _unless_rounded(states: Array, start: Floats) -> Floats:
     return np.where(rounded, start, rows)
 
 
-class _KernelStream(Stream):
+class _KernelStream(DrivenStream):
     """A draw is the end state of a chain that the bench has started on the target."""
 
     def __init__(
@@ -170,15 +171,14 @@ class _KernelStream(Stream):
     ) -> None:
         super().__init__(kernel, params, seed)
         self._claim = claim
-        self._starts = np.random.default_rng([seed, 1])  # the use of `rng` counts as the kernel's
 
-    def _step(self, states: Any) -> Array:
-        return real_array(super().draw(states), states.shape)
+    def _step(self, states: Array) -> Array:
+        return real_array(self.call(states), states.shape)
 
     def _move(self, n: int) -> Moves:
         """At least `n` chains, in whole ensembles. The kernel may write to what it is given."""
         group = self._claim.group
-        start = self._claim.draw_starts(self._starts, max(-(-n // group) * group, 2))
+        start = self._claim.draw_starts(self.inputs, max(-(-n // group) * group, 2))
         end = self._step(start.copy())
         first = end.copy()
         for _ in range(self._claim.steps - 1):

@@ -9,7 +9,8 @@ from variatebench.validators._statistics.evidence import Evidence
 
 _BATCHES = 32  # long enough to hold a slow drift, and enough of them for Student's t to have power
 _BLOCKS_PER_BATCH = 16  # 512 blocks fix an effective sample size to about a sixth
-_PARTS = 8  # these show a drift that is slower still; the first may remember the chain's start
+_MISSED = 3  # by chance, the batches' estimate is seldom this many times the blocks'
+_SETTLING = 8  # the first eighth of a chain may still remember its start
 
 
 def tally_averages(terms: Array) -> Tally:
@@ -24,19 +25,13 @@ def tally_averages(terms: Array) -> Tally:
     return {
         "lengths": [n],
         "means": [mean],
-        "late": n * terms[:, n // _PARTS :].mean(axis=1),
+        "late": n * terms[:, n // _SETTLING :].mean(axis=1),
         "squares": squares,
         # As in Stan, an antithetic chain is worth at most n log₁₀ n draws.
         "by_blocks": np.maximum(_initial_sequence(blocks), squares / np.log10(n)),
         "by_batches": _initial_sequence(batches),
-        "batch_squares": _batch_means(batches),
-        "part_squares": _batch_means(batches.reshape(len(terms), _PARTS, -1).sum(axis=2)),
+        "batch_squares": batches.var(axis=1, ddof=1) * _BATCHES,
     }
-
-
-def _batch_means(rows: Floats) -> Floats:
-    """The variance of each centred row's sum, if its entries are independent."""
-    return np.asarray(rows.var(axis=1, ddof=1) * rows.shape[1])
 
 
 def _initial_sequence(rows: Floats) -> Floats:
@@ -53,9 +48,9 @@ def _initial_sequence(rows: Floats) -> Floats:
 class Averages:
     """The averages over all chains of a tally, with an entry for each quantity in every array.
 
-    The error is the largest of five estimates: Geyer's on short blocks and on long batches, plain
-    means of batches and of eighths, and the scatter between chains. `disagreement` is the last over
-    the others, as variances.
+    The error is the largest of four estimates: Geyer's on short blocks and on long batches, plain
+    batch means, and the scatter between chains. `disagreement` is the last over the others, as
+    variances.
     """
 
     def __init__(self, tally: Tally) -> None:
@@ -63,15 +58,16 @@ class Averages:
         self.chains, self.n = len(lengths), int(lengths.sum())
         self.mean, self.late_mean = lengths @ means / self.n, tally["late"] / self.n
         self.variance = tally["squares"] / self.n
-        by_batches = np.max([tally[k] for k in ("by_batches", "batch_squares", "part_squares")], 0)
-        within = np.maximum(tally["by_blocks"], by_batches)
+        by_blocks: Floats = tally["by_blocks"]
+        by_batches: Floats = np.maximum(tally["by_batches"], tally["batch_squares"])
+        within = np.maximum(by_blocks, by_batches)
         between = lengths @ (means - self.mean) ** 2 * self.n / max(self.chains - 1, 1)
         self.error = np.sqrt(np.maximum(within, between)) / self.n
         self.disagreement = _ratio(between, within)
         # Batches that are correlated count for less.
         self.df = self.chains * (_BATCHES - 1) * _ratio(tally["batch_squares"], by_batches)
         # The blocks give the sharper estimate, unless the batches show what they have missed.
-        sharpest = np.where(by_batches > 3 * tally["by_blocks"], by_batches, tally["by_blocks"])
+        sharpest = np.where(by_batches > _MISSED * by_blocks, by_batches, by_blocks)
         self.effective_size = self.n * _ratio(tally["squares"], sharpest)
         self.correlation_time = _ratio(self.n * self.error**2, self.variance)
 

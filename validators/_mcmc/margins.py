@@ -82,10 +82,10 @@ def _gaussian_margins(claim: Gaussian, centred: Floats, slack: float) -> Iterato
 
     def combination(name: str, at: list[int], weights: Floats) -> Iterator[Margin]:
         block = cov[np.ix_(at, at)]
-        variance = weights @ block @ weights
+        variance = float(weights @ block @ weights)
         if variance > 1e-9 * block[0, 0]:  # else the claim leaves it no freedom
             z = centred[:, at] @ weights / np.sqrt(variance)
-            units = Units(name, weights @ mean[at], np.sqrt(variance))
+            units = Units(name, float(weights @ mean[at]), variance**0.5)
             yield Margin(z, special.ndtr(z), units, 2 * slack)
 
     free = np.flatnonzero(np.diag(cov) > 0).tolist()

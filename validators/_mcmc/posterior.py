@@ -13,6 +13,7 @@ from variatebench.validators._data.arguments import integer, require
 from variatebench.validators._data.errors import OutputError
 from variatebench.validators._data.output import real_array
 from variatebench.validators._data.types import Array, Floats, Function
+from variatebench.validators._mcmc.driven import DrivenStream
 
 _WEIGHED = 15  # draws of each fit whose log-likelihood is asked: more add little but calls
 
@@ -75,7 +76,9 @@ class Posterior(Claim):
         truths, draws = values.truths, values.draws
         if not np.isfinite(truths).all():
             raise OutputError("simulate(rng) returned a θ that is not finite")
-        if broken := np.flatnonzero(~np.isfinite(draws).reshape(context.n, -1).all(axis=1)).tolist():
+        if broken := np.flatnonzero(
+            ~np.isfinite(draws).reshape(context.n, -1).all(axis=1)
+        ).tolist():
             return Observation(
                 impossible=f"The draws for {len(broken):,} of {context.n:,} data sets are not all "
                 f"finite; the first was simulated from θ = {truths[broken[0]]}"
@@ -115,7 +118,7 @@ def _simulated(simulate: Function, rng: np.random.Generator) -> tuple[Array, Any
         ) from None
 
 
-class _FitStream(Stream):
+class _FitStream(DrivenStream):
     """A draw is the sampler's answer to one data set that the bench has simulated."""
 
     def __init__(
@@ -123,21 +126,18 @@ class _FitStream(Stream):
     ) -> None:
         super().__init__(sampler, params, seed)
         self._claim = claim
-        self._model = np.random.default_rng([seed, 1])  # the use of `rng` counts as the sampler's
-        fit = self.generator
-        self.generator = lambda source, y: fit(source, y, claim.draws)
 
     def _fit(self, n: int) -> Fits:
         shape, count = self._claim.parameter_shape, self._claim.draws
         shapes = [(count, *shape)] if shape else [(count,), (count, 1)]
         truths, data, draws = [], [], []
         for _ in range(n):
-            theta, y = _simulated(self._claim.simulate, self._model)
+            theta, y = _simulated(self._claim.simulate, self.inputs)
             if theta.shape != shape:
                 raise OutputError(f"simulate(rng) gave θ the shapes {shape} and {theta.shape}")
             truths.append(theta)
             data.append(y)
-            draws.append(real_array(super().draw(y), *shapes).reshape(shapes[0]).copy())
+            draws.append(real_array(self.call(y, count), *shapes).reshape(shapes[0]).copy())
         return Fits(np.array(truths), data, np.array(draws))
 
     def draw(self, n: int) -> Any:

@@ -53,7 +53,9 @@ class PosteriorRanks(Validator[Posterior]):
         if pairs := _pairs(values.shape[2]):
             # The centre includes the truth, which so stays exchangeable with the draws.
             centred = values - values.mean(axis=1, keepdims=True)
-            ranks = [spread_ranks(centred[..., i] * centred[..., j], sample.noise) for i, j in pairs]
+            ranks = [
+                spread_ranks(centred[..., i] * centred[..., j], sample.noise) for i, j in pairs
+            ]
             tally["products"] = tally_ranks(np.column_stack(ranks))
         return tally
 

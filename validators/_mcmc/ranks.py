@@ -75,7 +75,13 @@ class Ranks:
         """The band holds the whole curve with at least 99%, by Bonferroni's rule."""
         low, high = stats.binom.interval(1 - _BAND_RISK / len(_LEVELS), self.n, _LEVELS)
         x, low, high, seen = (
-            np.pad(y, 1) for y in (_LEVELS, low / self.n - _LEVELS, high / self.n - _LEVELS, self.difference[quantity])
+            np.pad(y, 1)
+            for y in (
+                _LEVELS,
+                low / self.n - _LEVELS,
+                high / self.n - _LEVELS,
+                self.difference[quantity],
+            )
         )
         x[-1] = 1
         layers = (series("band", "99% band", x, low=low, high=high), series("line", name, x, seen))

@@ -85,7 +85,7 @@ def chain_that_mostly_rejects(rng: Rng, n: int) -> Floats:
 @chain(lambda: Stationary(stats.poisson(2), burn_in=500))
 def counts_from_a_far_start(rng: Rng, n: int) -> Integers:
     z = autoregression(rng, n, 0.9) + 7 * 0.9 ** np.arange(n)
-    return np.searchsorted(stats.poisson(2).cdf(np.arange(40)), special.ndtr(z))
+    return np.asarray(np.searchsorted(stats.poisson(2).cdf(np.arange(40)), special.ndtr(z)))
 
 
 @chain(Stationary(MultivariateNormal([0, 5], [[1, 2], [2, 13]])))

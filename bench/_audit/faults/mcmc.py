@@ -92,7 +92,7 @@ def posterior_too_narrow(rng: Rng, y: Floats, n: int) -> Floats:
 
 @posterior(two_means(), headline=r"posterior of θ\[0\] lies too high")
 def posterior_shifted(rng: Rng, y: Floats, n: int) -> Floats:
-    return means_given(rng, y, n) + np.array([0.05, 0])
+    return np.asarray(means_given(rng, y, n) + np.array([0.05, 0]))
 
 
 @posterior(two_means(), headline="The data are ignored")
