@@ -73,7 +73,9 @@ class ChainMoments(ChainValidator):
             z = law.moments.standard
             variance = np.array([1, z[4] - 1])
             fourth = np.array([z[4], sum(comb(4, k) * (-1) ** k * z[2 * k] for k in range(5))])
-            tested = (variance > 1e-6) & (fourth < seen.size[:, None] * variance**2)
+            # A law on two values has z⁴ = z³² + 1, and its variance only repeats its mean.
+            free = np.array([law.moments.deviation > 0, z[4] - z[3] ** 2 - 1 > 1e-6])
+            tested = free & (fourth < seen.size[:, None] * variance**2)
         else:
             variance, fourth, tested = averages.variance, tally["fourth"] / averages.n, True
         # By Hölder's inequality, a part of the law with the mass ε holds at most ε^¾ ‖term‖₄.

@@ -90,6 +90,9 @@ class Invariance(Validator[Invariant]):
         named = quantities(moves.start, moves.end, names)
         if len(names) <= _FEW_COORDINATES:
             named |= _shares(claim, moves.start, moves.end)
+        else:
+            spreads = [named[f"the spread of {name}"] for name in names]
+            named["the spread of all coordinates together"] = np.mean(spreads, axis=0)
         if densities is not None:
             named["the mean log density"] = standardised(*densities)
         after = {claim.steps: _tally(named, claim.group)}

@@ -48,9 +48,9 @@ def _initial_sequence(rows: Floats) -> Floats:
 class Averages:
     """The averages over all chains of a tally, with an entry for each quantity in every array.
 
-    The error is the largest of four estimates: Geyer's on short blocks and on long batches, plain
-    batch means, and the scatter between chains. `disagreement` is the last over the others, as
-    variances.
+    The error is the largest of three estimates: Geyer's on short blocks and on long batches, and
+    plain batch means. It grows if the chains scatter more than that; `disagreement` is the variance
+    of their scatter over what is due.
     """
 
     def __init__(self, tally: Tally) -> None:
@@ -62,7 +62,9 @@ class Averages:
         by_batches: Floats = np.maximum(tally["by_batches"], tally["batch_squares"])
         within = np.maximum(by_blocks, by_batches)
         between = lengths @ (means - self.mean) ** 2 * self.n / max(self.chains - 1, 1)
-        self.error = np.sqrt(np.maximum(within, between)) / self.n
+        # The scatter has the relative variance 2/(chains − 1), and is trusted accordingly.
+        trust = (self.chains - 1) / (self.chains + 1)
+        self.error = np.sqrt(within + trust * np.maximum(between - within, 0)) / self.n
         self.disagreement = _ratio(between, within)
         # Batches that are correlated count for less.
         self.df = self.chains * (_BATCHES - 1) * _ratio(tally["batch_squares"], by_batches)

@@ -106,7 +106,7 @@ def tally_succession(sample: Sample[Posterior]) -> Tally:
         return {"near": np.zeros(draws.shape[2]), "fits": np.zeros(draws.shape[2])}
     variance = draws.var(axis=1, ddof=1)
     near = (np.diff(draws, axis=1) ** 2).mean(axis=1) / 2
-    varies = variance > 0
+    varies = near > 0
     return {"near": np.where(varies, near / variance, 0).sum(axis=0), "fits": varies.sum(axis=0)}
 
 
