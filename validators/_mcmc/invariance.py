@@ -46,7 +46,11 @@ def _shares(claim: Invariant, start: Floats, end: Floats) -> dict[str, Floats]:
 
 def _tally(named: dict[str, Floats], group: int) -> Tally:
     levels = {name: values[0].sum() / group for name, values in named.items()}
-    return {**tally_pairs(named, group), "levels": levels}
+    tally = {**tally_pairs(named, group), "levels": levels}
+    if group > 1:  # an ensemble's mean moves over a much shorter range than its members
+        means = {name: values.reshape(2, -1, group).mean(axis=2) for name, values in named.items()}
+        tally["spans"] = {name: [float(np.ptp(values))] for name, values in means.items()}
+    return tally
 
 
 def _change(tally: Tally, name: str) -> str:
@@ -90,7 +94,7 @@ class Invariance(Validator[Invariant]):
         named = quantities(moves.start, moves.end, names)
         if len(names) <= _FEW_COORDINATES:
             named |= _shares(claim, moves.start, moves.end)
-        else:
+        if len(names) > 1:
             spreads = [named[f"the spread of {name}"] for name in names]
             named["the spread of all coordinates together"] = np.mean(spreads, axis=0)
         if densities is not None:

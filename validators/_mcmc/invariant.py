@@ -47,7 +47,7 @@ class Invariant(Claim):
     def __init__(
         self,
         start: Any,
-        claim: Any = None,
+        claim: object = None,
         *,
         steps: int = 10,
         reversible: bool = False,

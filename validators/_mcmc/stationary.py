@@ -28,7 +28,7 @@ class Stationary(Claim):
     vectors or labels, or `Moments`.
     """
 
-    def __init__(self, claim: Any, *, burn_in: int = 0) -> None:
+    def __init__(self, claim: object, *, burn_in: int = 0) -> None:
         self.claim = claim_on_draws("claim", claim)
         self.burn_in = integer("burn_in", burn_in, minimum=0)
         self.draw_shape = self.claim.draw_shape

@@ -80,7 +80,7 @@ def lopsided_proposal_on_a_ring(rng: Rng, x: Integers) -> Integers:
     return models.ring_step(rng, x, forwards=0.52)
 
 
-@kernel(models.keeps_ensembles(8), headline=r"the variance of x\[\d\] rises")
+@kernel(models.keeps_ensembles(8), headline=r"the variance of .* rises")
 def stretch_with_wrong_power(rng: Rng, x: Floats) -> Floats:
     return models.stretch(rng, x, walkers=8, power=3)
 
