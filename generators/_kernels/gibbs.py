@@ -13,7 +13,7 @@ from variatebench.validators._data.types import Floats
 
 
 def _claim(mean: Any, cov: Any) -> Invariant:
-    return Invariant(stats.multivariate_normal(mean, cov), MultivariateNormal(mean, cov), steps=3)
+    return Invariant(stats.multivariate_normal(mean, cov), steps=3)
 
 
 @register(params={"correlated_normal": {"mean": targets.MEAN, "cov": targets.COV}}, claims=_claim)

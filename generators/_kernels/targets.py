@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
-from variatebench.validators import Invariant, MultivariateNormal
+from variatebench.validators import Invariant
 from variatebench.validators._data.arguments import require
 from variatebench.validators._data.types import Floats, Function
 
@@ -57,8 +57,7 @@ def gradient_correlated(x: Floats) -> Floats:
 def keeps_target(log_density: Function) -> Invariant:
     """The claim of a reversible kernel on one of the targets above."""
     if log_density is log_correlated:
-        start = stats.multivariate_normal(MEAN, COV)
-        return Invariant(start, MultivariateNormal(MEAN, COV), steps=3, reversible=True)
+        return Invariant(stats.multivariate_normal(MEAN, COV), steps=3, reversible=True)
     laws = {log_normal: stats.norm(), log_exponential: stats.expon()}
     rule = "be one of the catalogue's, or come with a claim of your own"
     require(log_density in laws, "log_density", log_density, rule)

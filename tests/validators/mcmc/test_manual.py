@@ -29,4 +29,5 @@ def test_the_snooker_move_of_emcee_fails_and_the_others_pass(cli):
         "emcee_move[move=de]": "pass",
         "emcee_move[move=snooker]": "fail",
     }
-    assert "does not keep its target" in done.stdout
+    assert done.returncode == 1
+    assert "variance" in cases["emcee_move[move=snooker]"]["checks"][0]["message"]
