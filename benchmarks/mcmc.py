@@ -1,6 +1,6 @@
 """Measure the false alarms of Stationary, Invariant and Posterior on correct samplers.
 
-    python benchmarks/mcmc.py [--chains 200] [--runs 200] [--lengths 1000 10000 100000]
+    python benchmarks/mcmc.py [--chains 200] [--runs 400] [--lengths 1000 10000 50000]
 
 Each chain is judged alone and in one stage, as a file is; so is each group of five, as in the
 first stage of a run. No confirmation on fresh seeds helps them. Kernels and posterior samplers
@@ -197,8 +197,8 @@ def measure_runs(runs: int) -> None:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
     parser.add_argument("--chains", type=int, default=200)
-    parser.add_argument("--lengths", type=int, nargs="+", default=[1000, 10_000, 100_000])
-    parser.add_argument("--runs", type=int, default=200)
+    parser.add_argument("--lengths", type=int, nargs="+", default=[1000, 10_000, 50_000])
+    parser.add_argument("--runs", type=int, default=400)
     arguments = parser.parse_args()
     measure_chains(arguments.chains, arguments.lengths)
     measure_runs(arguments.runs)

@@ -158,11 +158,13 @@ def of(units: Units) -> str:
     return f" of {units.name}" if units.name else ""
 
 
-def locate(claim: Stationary, units: Units, level: float) -> str:
-    """Where a level of a margin's law lies, in the user's terms."""
+def place(claim: Stationary, units: Units, side: str, level: float) -> str:
+    """The values on one `side` of a level of a margin's law, in the user's terms."""
     if not units.name:
-        return claim.claim.tested_claim.locate(level)
-    return f"{units.name} = {units.mean + units.deviation * special.ndtri(level):.4g}"
+        return f"values {side} {claim.claim.tested_claim.locate(level)}"
+    return (
+        f"values of {units.name} {side} {units.mean + units.deviation * special.ndtri(level):.4g}"
+    )
 
 
 def _obstacle(averages: Averages, seen: Exploration) -> str:
@@ -192,9 +194,8 @@ def _excuse(claim: Stationary, seen: Exploration) -> str:
     for units, level in zip(seen.units, seen.other_mode, strict=True):
         if not np.isnan(level):
             return (
-                f"But the chain hardly visits the part of the law around "
-                f"{locate(claim, units, level)}, and a correct chain may be stuck in one mode, "
-                f"with an effective sample size of about 1. {advice}"
+                f"But it hardly visits {place(claim, units, 'around', level)}, and a correct chain "
+                f"may be stuck in one mode, with too small an effective sample size. {advice}"
             )
     return (
         "But a correct chain may be as far off if it is sticky, drifts slowly or needs a burn-in: "

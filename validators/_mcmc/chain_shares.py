@@ -8,7 +8,7 @@ from variatebench.validators._core.validator import Tally, register_validator
 from variatebench.validators._data.exhibits import Exhibit, Plot, series
 from variatebench.validators._data.types import Floats
 from variatebench.validators._laws.scalar_law import ScalarLaw
-from variatebench.validators._mcmc.averages import ChainValidator, Comparison, Expected, locate
+from variatebench.validators._mcmc.averages import ChainValidator, Comparison, Expected, place
 from variatebench.validators._mcmc.exploration import Exploration
 from variatebench.validators._mcmc.long_run import Averages
 from variatebench.validators._mcmc.margins import Margin, law_of_margins
@@ -63,10 +63,10 @@ class _Shares(ChainValidator):
         level = self._levels(claim)[term]
         side, p = ("up to", level) if level <= 0.5 else ("above", 1 - level)
         share, error = abs(p + found.mean[margin, term]), found.error[margin, term]
-        place = locate(claim, found.exploration.units[margin], level)
+        where = place(claim, found.exploration.units[margin], side, level)
         return (
             f"The chain spends {100 * round(share, 12):.4g}% ± {100 * error:.2g}% of its time at "
-            f"values {side} {place}, where the law has {100 * p:.4g}%"
+            f"{where}, where the law has {100 * p:.4g}%"
         )
 
 

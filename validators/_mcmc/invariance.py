@@ -22,7 +22,9 @@ _LEVELS = (0.01, 0.25, 0.75, 0.99)  # with the mean and the spread, these outlin
 _FEW_VALUES = 12  # a coordinate with no more has the share of each value followed
 _FEW_COORDINATES = 8  # of more, the shapes are left to the battery
 _MOST_BIAS = 0.5  # standard deviations: a pass that leaves more possible says too little
-_SHARE_WEIGHT = 0.6  # beside a moment's 1, in choosing what the message names
+_LOG_DENSITY = "the mean log density"
+_DERIVED_WEIGHT = 0.6  # beside a moment's 1, in choosing what the message names
+_PLAIN = 6  # standard errors, which chance does not reach in any number of calls
 _MAX_ROWS = 12
 
 
@@ -47,6 +49,8 @@ def _shares(claim: Invariant, start: Floats, end: Floats) -> dict[str, Floats]:
 def _tally(named: dict[str, Floats], group: int) -> Tally:
     levels = {name: values[0].sum() / group for name, values in named.items()}
     tally = {**tally_pairs(named, group), "levels": levels}
+    sums = tally["sums"].items()
+    tally["by_call"] = {name: [s[1] / np.sqrt(max(s[2], 1e-300))] for name, s in sums}
     if group > 1:  # an ensemble's mean moves over a much shorter range than its members
         means = {name: values.reshape(2, -1, group).mean(axis=2) for name, values in named.items()}
         tally["spans"] = {name: [float(np.ptp(values))] for name, values in means.items()}
@@ -98,7 +102,7 @@ class Invariance(Validator[Invariant]):
             spreads = [named[f"the spread of {name}"] for name in names]
             named["the spread of all coordinates together"] = np.mean(spreads, axis=0)
         if densities is not None:
-            named["the mean log density"] = standardised(*densities)
+            named[_LOG_DENSITY] = standardised(*densities)
         after = {claim.steps: _tally(named, claim.group)}
         if claim.steps > 1:
             after[1] = _tally(quantities(moves.start, moves.first, names), claim.group)
@@ -164,9 +168,14 @@ class Invariance(Validator[Invariant]):
 
 
 def _family(test: PairedTest, tally: Tally, steps: int) -> Family:
-    """A share follows the mean and the variance, so it is named only if it shows much more."""
-    plainness = np.array([_SHARE_WEIGHT if n.startswith("the share") else 1 for n in test.names])
-    change = _change(tally, test.names[int(np.argmax(np.abs(test.t) * plainness))])
-    return test.family(
-        lambda _: f"The kernel does not keep its target: in {_steps(steps)}, {change}"
-    )
+    """Shares and the log density follow the moments, so they are named only if much clearer."""
+    derived = ("the share", _LOG_DENSITY)
+    plainness = np.array([_DERIVED_WEIGHT if n.startswith(derived) else 1 for n in test.names])
+    name = test.names[int(np.argmax(np.abs(test.t) * plainness))]
+    told = f"The kernel does not keep its target: in {_steps(steps)}, {_change(tally, name)}"
+    if max(tally["by_call"][name]) > _PLAIN and min(tally["by_call"][name]) < -_PLAIN:
+        told = (
+            f"The chains of one call move together, as if they shared a random number: {name} "
+            "rises in some calls and falls in others"
+        )
+    return test.family(lambda _: told)

@@ -64,6 +64,12 @@ def energy_change_negated(rng: Rng, x: Floats, h: float = 0.5) -> Floats:
     return _accepted(rng, x, proposal, (proposal**2 + final**2 - x**2 - momentum**2) / 2)
 
 
+@kernel(lambda: Invariant(stats.norm(), steps=1), headline="shared a random number")
+def one_uniform_for_all_chains(rng: Rng, x: Floats) -> Floats:
+    proposal = x + rng.standard_normal(len(x))
+    return np.where(np.log(rng.random()) < (x**2 - proposal**2) / 2, proposal, x)
+
+
 @kernel(Invariant(_pairs, steps=3), headline=r"the correlation of x\[0\] and x\[1\] falls")
 def gibbs_on_stale_values(rng: Rng, x: Floats) -> Floats:
     return np.column_stack([_given(rng, x[:, 1]), _given(rng, x[:, 0])])
