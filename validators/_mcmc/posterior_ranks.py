@@ -100,8 +100,9 @@ class PosteriorRanks(Validator[Posterior]):
 
     def exhibits(self, claim: Posterior, tally: Tally) -> Sequence[Exhibit]:
         ranks = Ranks(tally["margins"])
-        clearest = np.argsort(-ranks.shape.z.max(axis=1))[:_MAX_PLOTS]
-        return [ranks.plot(i, claim.name_column(i)) for i in sorted(clearest)]
+        strength = np.max([ranks.location.z, ranks.spread.z, ranks.shape.z.max(axis=1)], axis=0)
+        clearest = np.argsort(-strength)[:_MAX_PLOTS].tolist()  # the first goes with the headline
+        return [ranks.plot(i, claim.name_column(i)) for i in clearest]
 
 
 def _correlations(claim: Posterior, products: Ranks, size: int) -> Family:
