@@ -138,7 +138,7 @@ class Canvas:
         panels = {}
         for caption, grid in grids.items():
             rows, columns = grid.shape
-            spots, labels = _cell_ticks(maps.ticks, rows)
+            spots, labels = _cell_ticks(maps.row_ticks or maps.ticks, rows)
             self._frame(maps, _cell_ticks(maps.ticks, columns), (1 - spots, labels))
             image = self._axes.imshow(
                 grid, colours, norm, aspect="auto", interpolation="none", extent=(0, 1, 0, 1)

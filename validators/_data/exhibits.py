@@ -48,6 +48,7 @@ class Heatmaps:
     ticks: tuple[str, ...]
     panels: dict[str, tuple[Numbers, ...]]
     kind: Literal["heatmaps"] = "heatmaps"
+    row_ticks: tuple[str, ...] = ()  # if they differ from the columns' `ticks`
 
 
 @dataclass(frozen=True)

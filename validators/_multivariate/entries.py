@@ -22,6 +22,7 @@ from variatebench.validators._statistics.evidence import (
 )
 from variatebench.validators._statistics.scores import nearly_normal
 from variatebench.validators._statistics.shares import (
+    MEANINGFUL,
     as_share,
     conclude_plainly,
     share_bound,
@@ -99,6 +100,7 @@ class Entries(Validator[JointLaw]):
         centred = (values - laws.centre[:, None]).clip(-1e100, 1e100)
         return {
             "rows": len(x),
+            "mapped": [sample.observation.table is not None],
             "below": np.array([(values <= cut[:, None]).sum(axis=1) for cut in laws.cuts]),
             "sum": centred.sum(axis=1),
             "squares": np.einsum("ij,ij->i", centred, centred),
@@ -129,9 +131,11 @@ class Entries(Validator[JointLaw]):
             f"The CDF of {what} is right to {bound:.2g} at eleven quantiles",
             effect=float(np.abs(below / rows - laws.levels).max()),
         )
-        if bound < 0.5:
+        if bound < MEANINGFUL:
             return finding
-        return without_bound(finding, f"{rows:,} draws of this precision bound no entry's law")
+        return without_bound(
+            finding, f"{rows:,} draws of this precision bound no entry's law", tally["mapped"][0]
+        )
 
     def exhibits(self, claim: JointLaw, tally: Tally) -> Sequence[Exhibit]:
         laws, _, scores = _read(claim, tally)

@@ -10,6 +10,7 @@ from variatebench.validators._core.validator import Finding
 from variatebench.validators._data.types import Floats
 from variatebench.validators._statistics.evidence import BOUND_COUNT, BOUND_Z, Family, conclude
 
+MEANINGFUL = 0.5  # a bound on a probability that is wider than this holds whatever the draws are
 _CLEAR = 1e-5  # a family with a p-value below this is no accident, whatever the others say
 _SUSPICIOUS = 0.01  # the least threshold of a first stage
 
@@ -47,8 +48,11 @@ def conclude_plainly(families: Sequence[Family], ruled_out: str, **more: Any) ->
     return replace(finding, problem=next(clear, finding.problem))
 
 
-def without_bound(finding: Finding, note: str) -> Finding:
-    """A finding whose bound means nothing. It may still fail, but it cannot pass."""
-    if (finding.p_value or 0) > _SUSPICIOUS:
+def without_bound(finding: Finding, note: str, enough_elsewhere: bool = True) -> Finding:
+    """A finding whose bound means nothing. It may still fail, but it cannot pass.
+
+    It is skipped if other checks can earn the case its pass, and else inconclusive.
+    """
+    if enough_elsewhere and (finding.p_value or 0) > _SUSPICIOUS:
         return Finding.skipped(note)
     return replace(finding, status="inconclusive", note=note)
