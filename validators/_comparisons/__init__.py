@@ -1,3 +1,3 @@
 """Agreement with a trusted generator."""
 
-from variatebench.validators._comparisons import two_sample  # noqa: F401
+from variatebench.validators._comparisons import labels, two_sample  # noqa: F401

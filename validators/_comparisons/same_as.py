@@ -2,20 +2,19 @@
 
 from typing import Any
 
+from variatebench.validators._comparisons.pooling import pool
 from variatebench.validators._core.claim import Claim, Context, Observation
-from variatebench.validators._core.stream import Stream, parameter_names
+from variatebench.validators._core.stream import SEED_LIMIT, Stream, parameter_names
 from variatebench.validators._data.arguments import require
 from variatebench.validators._data.draws import values_of
-from variatebench.validators._data.errors import OutputError
-from variatebench.validators._data.output import not_finite, real_array
 from variatebench.validators._data.types import Function
-from variatebench.validators._laws.resolution import Resolution
 
 
 class SameAs(Claim):
-    """Scalars, vectors or paths with the law of those from the generator `reference`.
+    """Draws with the law of those from the generator `reference`.
 
-    The reference is called like any generator, on a seed of its own, with those of the case's
+    A draw is a number, a label, an array of either, or a list of events of any length. The
+    reference is called like any generator, on a seed of its own, with those of the case's
     parameters that its signature names.
     """
 
@@ -33,17 +32,13 @@ class SameAs(Claim):
         return None
 
     def observe(self, values: Any, context: Context) -> Observation:
-        fixed = getattr(self.reference, "keywords", {})
-        wanted = set(parameter_names(self.reference)[2:]) - set(fixed)
+        names = parameter_names(self.reference)
+        # A function with a `size`, such as numpy's, does not begin with `rng` and `n`.
+        wanted = set(names if "size" in names else names[2:])
+        wanted -= set(getattr(self.reference, "keywords", {}))
         params = {name: value for name, value in context.params.items() if name in wanted}
-        stream = Stream(self.reference, params, int(context.noise.integers(2**32)))
-        trusted = real_array(values_of(stream.draw(context.n)))
-        if problem := not_finite(trusted):
-            raise OutputError(f"the reference is at fault: {problem}")
-        values = real_array(values, (context.n, *trusted.shape[1:]))
-        real_array(trusted, values.shape)
-        if impossible := not_finite(values):
-            return Observation(impossible=impossible)
-        bits = min(Resolution.of(values).bits, Resolution.of(trusted).bits)
-        details = trusted.astype(float), Resolution(bits, context.rounding)
-        return Observation(values.astype(float), details=details)
+        stream = Stream(self.reference, params, int(context.noise.integers(SEED_LIMIT)))
+        pooled = pool(values, values_of(stream.draw(context.n)), context.n, context.rounding)
+        if isinstance(pooled, str):
+            return Observation(impossible=pooled)
+        return Observation(pooled.signatures()[: context.n], details=pooled)

@@ -12,10 +12,9 @@ from variatebench.validators._statistics.evidence import BOUND_COUNT, BOUND_Z, F
 
 MEANINGFUL = 0.5  # a bound on a probability that is wider than this holds whatever the draws are
 _CLEAR = 1e-5  # a family with a p-value below this is no accident, whatever the others say
-_SUSPICIOUS = 0.01  # the least threshold of a first stage
 
 
-def as_share(count: float, n: float, p: float, of: str = "draws") -> str:
+def as_share(count: Any, n: Any, p: Any, of: str = "draws") -> str:
     """Such as "in 12.3% of 19,230 draws, not 10%"."""
     if not count:
         return f"in none of {n:,.0f} {of}, where {amount(n * p)} are expected"
@@ -23,7 +22,7 @@ def as_share(count: float, n: float, p: float, of: str = "draws") -> str:
     return f"in {100 * count / n:.{digits}g}% of {n:,.0f} {of}, not {100 * p:.{digits}g}%"
 
 
-def amount(expected: float) -> str:
+def amount(expected: Any) -> str:
     return f"{expected:,.0f}" if expected >= 10 else f"{expected:.2g}"
 
 
@@ -31,6 +30,11 @@ def share_bound(counts: Any, n: Any, p: Any) -> Floats:
     """A confidence bound on how far each true probability is from `p`."""
     margin = BOUND_Z * np.sqrt(np.maximum(counts * (1 - counts / n), 0)) + BOUND_COUNT
     return np.asarray((np.abs(counts - n * p) + margin) / n)
+
+
+def relative_bound(counts: Any, n: Any, p: Any) -> float:
+    """The largest such bound as a share of `p`. From 1 on, a count might as well be zero."""
+    return float((share_bound(counts, n, p) / p).max())
 
 
 def standard_scores(counts: Any, n: Any, p: Any) -> Floats:
@@ -53,6 +57,5 @@ def without_bound(finding: Finding, note: str, enough_elsewhere: bool = True) ->
 
     It is skipped if other checks can earn the case its pass, and else inconclusive.
     """
-    if enough_elsewhere and (finding.p_value or 0) > _SUSPICIOUS:
-        return Finding.skipped(note)
-    return replace(finding, status="inconclusive", note=note)
+    quiet = enough_elsewhere and (finding.p_value or 0) > _CLEAR
+    return replace(finding, status="skipped" if quiet else "inconclusive", note=note)

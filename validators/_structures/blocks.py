@@ -8,7 +8,7 @@ from variatebench.validators._data.types import Integers
 
 
 class Blocks:
-    """At most `most` runs. The first and the last stand alone, as off-by-one errors strike there."""
+    """At most `most` runs. The two ends stand alone, as off-by-one errors strike there."""
 
     def __init__(self, count: int, most: int) -> None:
         self.single = count <= most

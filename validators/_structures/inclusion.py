@@ -15,6 +15,7 @@ from variatebench.validators._statistics.shares import (
     amount,
     as_share,
     conclude_plainly,
+    relative_bound,
     share_bound,
     without_bound,
 )
@@ -24,6 +25,7 @@ from variatebench.validators._structures.pictures import by_item
 from variatebench.validators._structures.subset import Subset
 
 _MAX_ITEMS = 1 << 17  # of a uniform subset, beyond which they are counted in runs
+_RUNS = 16  # in which a pass is stated where single items are too rare
 _STATED_ERROR = 1e-6  # of inclusion probabilities, relative: single precision, or quadrature
 
 
@@ -67,7 +69,7 @@ class Inclusion(Validator[Subset]):
         trials, p = _law(claim, blocks.sizes, rows)
 
         def describe(i: int) -> str:
-            name = blocks.name(i, "Item", claim.items.name)
+            name = blocks.name(i, "Item", claim.labels.name)
             if blocks.sizes[i] == 1:
                 return f"{name} is {as_share(counts[i], rows, p[i], 'subsets')}"
             return f"{name} are drawn {counts[i]:,} times, not {amount(trials[i] * p[i])}"
@@ -76,23 +78,29 @@ class Inclusion(Validator[Subset]):
         if claim.uniform and claim.m > 3:
             families.append(_ends(claim, blocks, counts, rows))
         bound = share_bound(counts, trials, p).max()
-        finding = conclude_plainly(
-            families,
-            f"The probability that an item is in is right to {bound:.2g}, for each "
-            f"{'item' if blocks.single else 'run of items'}",
-            effect=float(np.abs(counts / trials - p).max()),
-        )
+        meaningful = bound < min(MEANINGFUL, p.max())
+        ruled_out = f"Each item's probability of being in is right to {bound:.2g}"
+        if claim.uniform and not (meaningful and blocks.single):
+            starts = np.unique(np.linspace(0, len(blocks), _RUNS, endpoint=False).astype(int))
+            found, sizes = (np.add.reduceat(of, starts) for of in (counts, blocks.sizes))
+            bound = relative_bound(found, *_law(claim, sizes, rows))
+            meaningful = bound < 1
+            ruled_out = f"Each of {len(starts)} runs of items has its share, to {bound:.1%} of it"
+        effect = float(np.abs(counts / trials - p).max())
+        finding = conclude_plainly(families, ruled_out, effect=effect)
         if families[0].p * families[0].count < 0.01:
             finding = replace(finding, problem=finding.problem + other_meaning(claim, counts))
-        if bound < MEANINGFUL:
+        if meaningful:
             return finding
-        return without_bound(finding, f"{rows} subsets are too few", enough_elsewhere=claim.uniform)
+        return without_bound(
+            finding, f"{rows:,} subsets are too few", enough_elsewhere=claim.inclusion is None
+        )
 
     def exhibits(self, claim: Subset, tally: Tally) -> Sequence[Exhibit]:
         blocks = _blocks(claim)
         trials, p = _law(claim, blocks.sizes, tally["rows"])
         ticks = blocks.edges
-        return by_item("item", lambda i: claim.items.name(ticks[i]), tally["counts"], trials, p)
+        return by_item("item", lambda i: claim.labels.name(ticks[i]), tally["counts"], trials, p)
 
 
 def _ends(claim: Subset, blocks: Blocks, counts: Integers, rows: int) -> Family:

@@ -12,11 +12,10 @@ from variatebench.validators._data.types import Floats, Integers
 from variatebench.validators._statistics.cells import MIN_EXPECTED
 from variatebench.validators._statistics.evidence import Family, binomial, chi_square, worst
 from variatebench.validators._statistics.shares import (
-    MEANINGFUL,
     amount,
     as_share,
     conclude_plainly,
-    share_bound,
+    relative_bound,
     standard_scores,
     without_bound,
 )
@@ -35,11 +34,11 @@ class _Table:
         self.counts: Integers = tally["table"]
         sizes = self.items.sizes[:, None], self.positions.sizes
         self.trials = tally["rows"] * np.minimum(*sizes)
-        self.p: Floats = np.maximum(*sizes) / len(claim.items)
+        self.p: Floats = np.maximum(*sizes) / len(claim.labels)
 
 
 def _blocks(claim: Selection) -> tuple[Blocks, Blocks]:
-    return Blocks(len(claim.items), _SIDE), Blocks(claim.k, _SIDE)
+    return Blocks(len(claim.labels), _SIDE), Blocks(claim.k, _SIDE)
 
 
 @register_validator
@@ -68,11 +67,11 @@ class ItemPositions(Validator[Selection]):
         }
 
     def judge(self, claim: Selection, tally: Tally) -> Finding:
-        table, rows, m = _Table(claim, tally), tally["rows"], len(claim.items)
+        table, rows, m = _Table(claim, tally), tally["rows"], len(claim.labels)
         counts, expected, stays = table.counts, table.trials * table.p, tally["stays"]
 
         def describe(i: int, j: int) -> str:
-            item = table.items.name(i, "Item", claim.items.name)
+            item = table.items.name(i, "Item", claim.labels.name)
             position = table.positions.name(j, "position")
             if table.items.sizes[i] == table.positions.sizes[j] == 1:
                 return f"{item} lands in {position} {as_share(counts[i, j], rows, 1 / m)}"
@@ -89,23 +88,21 @@ class ItemPositions(Validator[Selection]):
                 0,
                 worst(
                     binomial(stays, rows, 1 / m),
-                    lambda i: told(claim.items.name(i), as_share(stays[i], rows, 1 / m)),
+                    lambda i: told(claim.labels.name(i), as_share(stays[i], rows, 1 / m)),
                 ),
             )
-        bound = share_bound(counts, table.trials, table.p).max()
+        common = expected >= expected.max() / 2  # without the ends that stand alone
+        bound = relative_bound(counts[common], table.trials[common], table.p[common])
+        cell = "item in each position" if table.items.single else "run of items in each place"
         finding = conclude_plainly(
-            families,
-            f"The probability of each item in each position is right to {bound:.2g}"
-            + ("" if table.items.single else f", in {len(table.items)} runs of items"),
+            families, f"The probability of each {cell} is right to {bound:.1%} of itself"
         )
         totals = counts.sum(axis=1), rows * np.minimum(table.items.sizes, claim.k)
         even = binomial(*totals, np.maximum(table.items.sizes, claim.k) / m).p.min() > 1e-3 / _SIDE
         if claim.k < m and even:
             advice = ". Each item is in as often as it should be: if the order is not promised, "
             finding = replace(finding, problem=f"{finding.problem}{advice}leave out ordered=True")
-        return (
-            finding if bound < MEANINGFUL else without_bound(finding, f"{rows} draws are too few")
-        )
+        return finding if bound < 1 else without_bound(finding, f"{rows:,} draws are too few")
 
     def exhibits(self, claim: Selection, tally: Tally) -> Sequence[Exhibit]:
         table = _Table(claim, tally)
@@ -117,7 +114,7 @@ class ItemPositions(Validator[Selection]):
                 "item",
                 table.positions.ticks(),
                 {"standard errors off the claim": matrix(z)},
-                row_ticks=table.items.ticks(claim.items.name),
+                row_ticks=table.items.ticks(claim.labels.name),
             ),
         )
 

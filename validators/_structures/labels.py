@@ -1,6 +1,5 @@
 """The user's labels or items, and their numbers from 0."""
 
-import numbers
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import cached_property
@@ -82,10 +81,8 @@ class Labels(Sequence[Any]):
 
     def _number_of(self, value: Any) -> int:
         if isinstance(self._labels, range):
-            whole = (
-                isinstance(value, numbers.Real) and value % 1 == 0 and int(value) in self._labels
-            )  # type: ignore[call-overload]
-            return self._labels.index(int(value)) if whole else UNKNOWN  # type: ignore[call-overload]
+            known = hasattr(value, "__int__") and value % 1 == 0 and int(value) in self._labels
+            return self._labels.index(int(value)) if known else UNKNOWN
         return self._numbers.get(value, UNKNOWN)
 
     @cached_property
@@ -117,9 +114,10 @@ class Labels(Sequence[Any]):
             f"{count:,} of {wrong.size:,} values {'is' if count == 1 else 'are'} no {noun} of the "
             f"claim; the first is {_shown(values[at])}, in draw {at[0]}"
         )
-        if self._labels == range(len(self)) and values.dtype.kind in "iuf":
-            if values.min() >= 1 and values.max() == len(self):
-                return f"{told}. The draws count from 1, and the claim from 0: give it the {noun}s"
+        numbered = self._labels == range(len(self)) and values.dtype.kind in "iuf"
+        if numbered and values.min() >= 1 and values.max() == len(self):
+            told += f". The draws count from 1 and the claim from 0: its {noun}s should be "
+            told += f"range(1, {len(self) + 1})"
         return told
 
 

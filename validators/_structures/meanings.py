@@ -18,7 +18,8 @@ def other_meaning(claim: Subset, counts: Integers) -> str:
         other = _proportional(claim.weights, claim.k)
         told = (
             ". The draws fit the other meaning of weighted sampling, in which each item's "
-            "probability of being in is in proportion to its weight: claim inclusion instead of weights"
+            "probability of being in is in proportion to its weight: claim inclusion instead of "
+            "weights"
         )
     elif claim.inclusion is not None:
         other = _successive(claim.inclusion, claim.k)

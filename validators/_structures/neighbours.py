@@ -68,7 +68,7 @@ class Neighbours(Validator[Permutation]):
         families = [worst(poisson(counts, expected), describe)]
         if "pairs" in tally:
             first, second = np.nonzero(~np.eye(m, dtype=bool))
-            pairs, name = tally["pairs"][first * m + second], claim.items.name
+            pairs, name = tally["pairs"][first * m + second], claim.labels.name
             families.append(
                 worst(
                     binomial(pairs, rows, 1 / m),

@@ -11,11 +11,10 @@ from variatebench.validators._data.exhibits import Exhibit, Heatmaps, matrix
 from variatebench.validators._data.types import Floats
 from variatebench.validators._statistics.evidence import binomial, worst
 from variatebench.validators._statistics.shares import (
-    MEANINGFUL,
     amount,
     as_share,
     conclude_plainly,
-    share_bound,
+    relative_bound,
     standard_scores,
     without_bound,
 )
@@ -64,7 +63,7 @@ class PairInclusion(Validator[Subset]):
     def judge(self, claim: Subset, tally: Tally) -> Finding:
         rows, names, p = (
             tally["rows"],
-            list(map(claim.items.name, _watched(claim))),
+            list(map(claim.labels.name, _watched(claim))),
             _together(claim),
         )
         first, second = np.triu_indices(len(names), 1)
@@ -85,19 +84,22 @@ class PairInclusion(Validator[Subset]):
                 f"{as_share(counts[i], rows, p, 'subsets')}"
             ),
         )
-        bound = share_bound(counts, rows, p).max()
+        bound, which = relative_bound(counts, rows, p), f"each of {len(counts):,} pairs"
+        if bound >= 1:
+            bound, which = relative_bound(tally["adjacent"], trials, chance), "adjacent items"
         finding = conclude_plainly(
             [adjacent, pairs],
-            f"The probability that two items are in together, {p:.2g}, is right to {bound:.2g} "
-            f"for {len(counts):,} pairs",
+            f"The probability of being in together is right to {bound:.1%} of itself, for {which}",
         )
         return (
-            finding if bound < MEANINGFUL else without_bound(finding, f"{rows} subsets are too few")
+            finding
+            if bound < 1
+            else without_bound(finding, f"Pairs are too rare in {rows:,} subsets")
         )
 
     def exhibits(self, claim: Subset, tally: Tally) -> Sequence[Exhibit]:
         z: Floats = standard_scores(tally["pairs"], tally["rows"], _together(claim))
         np.fill_diagonal(z, np.nan)
-        ticks = tuple(map(claim.items.name, _watched(claim)))
+        ticks = tuple(map(claim.labels.name, _watched(claim)))
         panels = {"standard errors off the claim": matrix(z)}
         return (Heatmaps("Items that are in together", "item", "item", ticks, panels),)

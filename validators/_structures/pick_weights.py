@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -60,10 +61,10 @@ class PickWeights(Validator[Subset]):
 
         def name(first: int, last: int) -> str:
             if first == last:
-                return f"Item {claim.items.name(items[first])} is"
+                return f"Item {claim.labels.name(items[first])} is"
             return f"The items of weight {weights[first]:.2g} to {weights[last]:.2g} are"
 
-        def told(who: str, how: str, count: int, expected: float) -> str:
+        def told(who: str, how: str, count: Any, expected: Any) -> str:
             return f"{who} picked {how}{count:,} times, where the weights give {amount(expected)}"
 
         shares = np.arange(_CLASSES) / _CLASSES

@@ -18,7 +18,7 @@ class Selection(Claim):
     uniform = True  # all rows are equally likely
 
     def __init__(self, items: Labels, k: int) -> None:
-        self.items, self.k, self.draw_shape = items, k, (k,)
+        self.labels, self.k, self.draw_shape = items, k, (k,)
 
     def values_per_draw(self) -> float:
         return self.k
@@ -30,9 +30,9 @@ class Selection(Claim):
         return f"position {column}"
 
     def observe(self, values: Any, context: Context) -> Observation:
-        values = self.items.read(values, (context.n, self.k))
-        rows = self.items.number(values, context.rounding)
-        if impossible := self.items.unknown(values, rows, "item"):
+        values = self.labels.read(values, (context.n, self.k))
+        rows = self.labels.number(values, context.rounding)
+        if impossible := self.labels.unknown(values, rows, "item"):
             return Observation(impossible=impossible)
         ascending = np.sort(rows, axis=1)
         if impossible := self._duplicates(rows, ascending):
@@ -40,7 +40,7 @@ class Selection(Claim):
         return self._observe_rows(rows if self.ordered else ascending, context.noise)
 
     def _observe_rows(self, rows: Integers, noise: np.random.Generator) -> Observation:
-        m, k = len(self.items), self.k
+        m, k = len(self.labels), self.k
         outcomes = np.log(m - np.arange(k)).sum()
         if not self.ordered:
             outcomes -= np.log(np.arange(1, k + 1)).sum()
@@ -57,6 +57,6 @@ class Selection(Claim):
         first, second = np.flatnonzero(rows[row] == ascending[row, at])[:2]
         return (
             f"{twice.any(axis=1).sum():,} of {len(rows):,} draws hold a duplicate; the first is "
-            f"draw {row}, with item {self.items.name(rows[row, first])} at positions {first} and "
+            f"draw {row}, with item {self.labels.name(rows[row, first])} at positions {first} and "
             f"{second}"
         )

@@ -36,7 +36,7 @@ def runs_law(m: int) -> Floats:
     """Of one plus the descents: Euler's numbers over m!."""
     if m > _MAX_EULERIAN:
         edges = (np.arange(m + 2) - 0.5 - (m + 1) / 2) / np.sqrt(m / 12)
-        return np.diff(special.ndtr(edges))
+        return np.asarray(np.diff(special.ndtr(edges)))
     law = np.array([0.0, 1.0])
     for size in range(2, m + 1):
         runs = np.arange(size + 1)

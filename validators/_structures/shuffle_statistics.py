@@ -31,6 +31,7 @@ from variatebench.validators._structures import shuffle_laws as laws
 from variatebench.validators._structures.permutation import Permutation
 
 _CELLS = 32
+_MIN_RUNS = 5  # items: of fewer, the orders themselves say more plainly what is wrong
 _SHOWN = 1e-4  # the least probability of a value that is pictured although it did not occur
 
 
@@ -68,7 +69,7 @@ class _Count:
             chi_square(pearson(merged, np.diff(edges)), len(merged) - 1),
             lambda: f"The number of {self.what} has the wrong law: it is {at} {share}",
         )
-        return [level, shape], claimed, abs(mean - claimed) + BOUND_Z * error
+        return [level, shape], float(claimed), float(abs(mean - claimed) + BOUND_Z * error)
 
     def plot(self) -> Plot:
         used = np.flatnonzero((self.law > _SHOWN) | (self.counts > 0))
@@ -133,7 +134,7 @@ class RisingSequences(_Counts):
     headline_weight = 15
 
     def tally(self, sample: Sample[Permutation]) -> Tally | None:
-        if (rows := _rows(sample)) is None:
+        if (rows := _rows(sample)) is None or sample.claim.k < _MIN_RUNS:
             return None
         return {
             what: np.bincount(laws.descents(of) + 1, minlength=sample.claim.k + 1)

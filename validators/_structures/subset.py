@@ -32,7 +32,7 @@ class Subset(Selection):
         self, m: Any, k: int, *, weights: Any = None, inclusion: Any = None, ordered: bool = False
     ) -> None:
         super().__init__(Labels("m", m), integer("k", k, minimum=1))
-        self.m, self.ordered = len(self.items), bool(ordered)
+        self.m, self.ordered = len(self.labels), bool(ordered)
         require(self.k <= self.m, "k", k, f"be at most {self.m}, the number of items")
         if weights is not None and inclusion is not None:
             raise UsageError("give weights or inclusion, not both: they are two different laws")
@@ -55,7 +55,7 @@ class Subset(Selection):
         require(len(values) == self.m, name, given, f"have {self.m} entries, one for each item")
         if not hasattr(given, "items"):
             return values
-        places = self.items.number(np.fromiter(labels, object), None)
+        places = self.labels.number(np.fromiter(labels, object), None)
         require(len(set(places) - {-1}) == self.m, name, given, "have the items as its keys")
         return values[np.argsort(places)]
 
@@ -96,7 +96,7 @@ class Subset(Selection):
         certain = self.inclusion == 1
         if (short := certain[rows].sum(axis=1) < certain.sum()).any():
             row = int(np.argmax(short))
-            item = self.items.name(np.setdiff1d(np.flatnonzero(certain), rows[row])[0])
+            item = self.labels.name(np.setdiff1d(np.flatnonzero(certain), rows[row])[0])
             return Observation(
                 impossible=f"Item {item} has inclusion probability 1, but draw {row} lacks it; "
                 f"{short.sum():,} of {len(rows):,} draws lack such an item"
@@ -112,7 +112,7 @@ class Subset(Selection):
             return ""
         row, at = np.unravel_index(np.argmax(wrong), wrong.shape)
         return (
-            f"Item {self.items.name(rows[row, at])} has {what} 0, but is in draw {row}; "
+            f"Item {self.labels.name(rows[row, at])} has {what} 0, but is in draw {row}; "
             f"{wrong.any(axis=1).sum():,} of {len(rows):,} draws hold such an item"
         )
 

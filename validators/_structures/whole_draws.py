@@ -14,10 +14,9 @@ from variatebench.validators._data.types import Integers
 from variatebench.validators._statistics.cells import MIN_EXPECTED, pearson
 from variatebench.validators._statistics.evidence import binomial, chi_square, worst
 from variatebench.validators._statistics.shares import (
-    MEANINGFUL,
     as_share,
     conclude_plainly,
-    share_bound,
+    relative_bound,
     without_bound,
 )
 from variatebench.validators._structures.pictures import by_item
@@ -36,9 +35,9 @@ def _outcomes(m: int, k: int, ordered: bool) -> Integers | None:
 
 
 def _name(claim: Selection, outcome: int) -> str:
-    outcomes = _outcomes(len(claim.items), claim.k, claim.ordered)
+    outcomes = _outcomes(len(claim.labels), claim.k, claim.ordered)
     assert outcomes is not None
-    items = ", ".join(map(claim.items.name, outcomes[outcome]))
+    items = ", ".join(map(claim.labels.name, outcomes[outcome]))
     return f"({items})" if claim.ordered else f"{{{items}}}"
 
 
@@ -58,10 +57,10 @@ class WholeDraws(Validator[Selection]):
         claim, rows = sample.claim, sample.observation.values
         if rows is None or not claim.uniform:
             return None
-        outcomes = _outcomes(len(claim.items), claim.k, claim.ordered)
+        outcomes = _outcomes(len(claim.labels), claim.k, claim.ordered)
         if outcomes is None:
             return None
-        digits = len(claim.items) ** np.arange(claim.k)[::-1]
+        digits = len(claim.labels) ** np.arange(claim.k)[::-1]
         found = np.searchsorted(outcomes @ digits, rows @ digits)
         return {"counts": np.bincount(found, minlength=len(outcomes))}
 
@@ -77,14 +76,16 @@ class WholeDraws(Validator[Selection]):
             statistic = pearson(counts, np.full(len(counts), p))
             told = f"Many {noun}s are slightly off. {each.problem}"
             families.append(worst(chi_square(statistic, len(counts) - 1), lambda: told))
-        bound = share_bound(counts, rows, p).max()
+        bound = relative_bound(counts, rows, p)
         finding = conclude_plainly(
             families,
-            f"The probability of each of the {len(counts):,} {noun}s, {p:.2g}, is right to "
-            f"{bound:.2g}",
+            f"The probability of each of the {len(counts):,} {noun}s is right to {bound:.1%} "
+            "of itself",
         )
         return (
-            finding if bound < MEANINGFUL else without_bound(finding, f"{rows} draws are too few")
+            finding
+            if bound < 1
+            else without_bound(finding, f"{rows:,} draws are too few for {len(counts):,} {noun}s")
         )
 
     def exhibits(self, claim: Selection, tally: Tally) -> Sequence[Exhibit]:
