@@ -1,10 +1,16 @@
 """Cholesky factors of many matrices that rounding may have made singular."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from variatebench.validators._data.types import Array, Floats
 from variatebench.validators._laws.resolution import Resolution
 from variatebench.validators._multivariate.precision import RESOLVED, first_of, leeway
+from variatebench.validators._statistics.evidence import poisson_excess
+
+_MARGIN = 4  # for a method whose own arithmetic loses more than the last rounding does
+_NEVER = 1e-15  # for each call: below any budget, even over a lifetime of runs
 
 
 class Factors:
@@ -32,6 +38,20 @@ class Factors:
     @property
     def unresolved(self) -> Array:
         return np.asarray(~(self.pivots >= self.floors))
+
+    def too_singular(self, pivot_cdf: Callable[[Floats], Floats]) -> str:
+        """A sentence if far more matrices are singular than rounding can have made so."""
+        singular = self.unresolved.any(axis=1)
+        if not singular.any():
+            return ""
+        expected = pivot_cdf(self.floors).sum()
+        if poisson_excess(singular.sum(), _MARGIN * expected).p > _NEVER:
+            return ""
+        return first_of(
+            self.unresolved,
+            "singular, and so not positive definite",
+            lambda _, i: f"whose row {i} follows from the earlier ones",
+        )
 
 
 def after_first(marks: Array) -> Array:

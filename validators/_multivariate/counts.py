@@ -77,7 +77,7 @@ class _Counts(JointLaw):
         at, k = (np.arange(len(self._own)), left.astype(np.intp)), count.astype(np.intp)
         return spread_over((self._table[*at, k], self._table[*at, k + 1]), noise)
 
-    def surprise(self, x: Floats, table: Floats, blur: float) -> Floats:
+    def surprise(self, x: Floats, resolution: Resolution, uniforms: int) -> Floats:
         return np.asarray(-self.law.logpmf(x.astype(np.int64)) if self.law else 0)
 
     def name_column(self, column: int) -> str:

@@ -45,9 +45,6 @@ class _Direction(JointLaw):
             lambda row: f"whose length is {lengths[row]:.12g}",
         )
 
-    def surprise(self, x: Floats, table: Floats, blur: float) -> float:
-        return float((1 - x.shape[1]) * np.log(min(32 * blur, 1)))
-
 
 class UniformDirection(_Direction):
     def __init__(self, dim: int) -> None:

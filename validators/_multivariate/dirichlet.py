@@ -12,8 +12,6 @@ from variatebench.validators._multivariate.margins import Margin, of_entries, so
 from variatebench.validators._multivariate.precision import RESOLVED, first_of, leeway
 from variatebench.validators._multivariate.sticks import later_sums, stick_uniforms
 
-_SPARSE = 1e-3  # a share this close to 0 or 1 may owe its last digits to rounding alone
-
 
 class Dirichlet(JointLaw):
     """Shares are resolved to the rounding of 1, as a method may take the last by subtraction."""
@@ -40,10 +38,6 @@ class Dirichlet(JointLaw):
         shapes = self._alpha[:-1], later_sums(self._alpha)
         spare = noise.random((len(x), len(self._alpha) - 1))
         return stick_uniforms(x[:, :-1], later_sums(x), shapes, (RESOLVED * error,) * 2, spare)
-
-    def surprise(self, x: Floats, table: Floats, blur: float) -> Floats:
-        free = (x > _SPARSE / x.shape[1]).sum(axis=1) - 1
-        return np.asarray(-free * np.log(min(32 * blur / _SPARSE, 1)))
 
     def margins(self) -> Sequence[Margin]:
         alpha, cells = self._alpha, some(range(len(self._alpha)))

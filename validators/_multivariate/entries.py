@@ -131,11 +131,15 @@ class Entries(Validator[JointLaw]):
             f"The CDF of {what} is right to {bound:.2g} at eleven quantiles",
             effect=float(np.abs(below / rows - laws.levels).max()),
         )
+        # Text may be so coarse that every cut lies beyond all of the law's mass.
+        seen = (np.abs(laws.levels - 0.5) < 0.5 - 1 / (rows + 2)).any()
+        rounded = tally["resolution"][0].text is not None and not seen
+        if rounded or allowed.max() > MEANINGFUL / 2:
+            note = "Rounding and tolerance leave too little of the entries to compare"
+            return without_bound(finding, note, enough_elsewhere=False)
         if bound < MEANINGFUL:
             return finding
-        return without_bound(
-            finding, f"{rows:,} draws of this precision bound no entry's law", tally["mapped"][0]
-        )
+        return without_bound(finding, f"{rows:,} draws bound no entry's law", tally["mapped"][0])
 
     def exhibits(self, claim: JointLaw, tally: Tally) -> Sequence[Exhibit]:
         laws, _, scores = _read(claim, tally)

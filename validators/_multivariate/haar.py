@@ -52,8 +52,8 @@ class Orthogonal(JointLaw):
         normals = x @ _triangles(noise.standard_normal(x.shape), 1, noise)
         return np.asarray(special.ndtr(normals).reshape(len(x), -1))
 
-    def surprise(self, x: Floats, table: Floats, blur: float) -> float:
-        return float(-self._dim * (self._dim - 1) / 2 * np.log(min(32 * blur, 1)))
+    def surprise(self, x: Floats, resolution: Resolution, uniforms: int) -> Floats:
+        return super().surprise(x, resolution, self._dim * (self._dim - 1) // 2)
 
     def name_column(self, column: int) -> str:
         return name_entry(column, self._dim)
@@ -124,8 +124,8 @@ class Unitary(JointLaw):
         normals = _joined(x) @ _triangles(_joined(noise.standard_normal(x.shape)), 2, noise)
         return np.asarray(special.ndtr(normals.view(float)).reshape(len(x), -1))
 
-    def surprise(self, x: Floats, table: Floats, blur: float) -> float:
-        return float(-(self._dim**2) * np.log(min(32 * blur, 1)))
+    def surprise(self, x: Floats, resolution: Resolution, uniforms: int) -> Floats:
+        return super().surprise(x, resolution, self._dim**2)
 
     def name_column(self, column: int) -> str:
         part = "imaginary" if column % 2 else "real"

@@ -48,7 +48,7 @@ class JointDensity(Claim):
 
     def evaluate(self, x: Floats) -> Floats:
         """The log density of each row. NaN, as from the log of a negative number, is −inf."""
-        rule = f"log_density must take any array (n, {self.dim}) and return n numbers"
+        rule = f"the function log_density must take any array (n, {self.dim}) and return n numbers"
         try:
             logs = np.asarray(self.log_density(x.copy()), dtype=float)
         except Exception as error:

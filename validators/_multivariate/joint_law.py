@@ -16,6 +16,8 @@ from variatebench.validators._multivariate.precision import dithered, resolution
 
 _PROBED_VALUES = 4096  # on which the effect of rounding is measured, in at least ...
 _PROBED_DRAWS = 16
+_CROWDING = 32  # times the average, which the density in one rounding cell may reach
+_FREE = 0.75  # of an entry's digits count as its own; the others may follow from another entry
 
 
 class JointLaw(Claim):
@@ -44,9 +46,16 @@ class JointLaw(Claim):
         """The entries, and other quantities of a draw, whose laws are known."""
         raise NotImplementedError
 
-    def surprise(self, x: Floats, table: Floats, blur: float) -> Floats | float | None:
-        """At most -log P(this very draw): each uniform takes one of 1/(32 blur) values or more."""
-        return float(-table.shape[1] * np.log(min(32 * blur, 1)))
+    def surprise(self, x: Floats, resolution: Resolution, uniforms: int) -> Floats:
+        """At most -log P(this very draw), from the rounding cells that each entry might be in.
+
+        Entries pile up at 0 and ±1, and only as many of them are free as there are `uniforms`.
+        """
+        x = np.abs(x.reshape(len(x), -1))
+        spread = np.subtract(*np.quantile(x[:_PROBED_VALUES], [0.75, 0.25], axis=0))
+        room = np.minimum(np.minimum(x, np.abs(x - 1)), spread)
+        cells = room / (_CROWDING * resolution.error(np.quantile(x[:_PROBED_VALUES], 0.75, axis=0)))
+        return np.asarray(_FREE * uniforms * np.log(cells.clip(1)).mean(axis=1))
 
     def read(self, values: Any, n: int) -> Array:
         return shaped(real_array(values), n, self.draw_shape)
@@ -69,7 +78,7 @@ class JointLaw(Claim):
             table=table,
             slack=self.tolerance + blur,
             blur=blur,
-            surprise=self.surprise(stored, table, blur),
+            surprise=self.surprise(stored, resolution, table.shape[1]),
             details=(x, resolution),
         )
 

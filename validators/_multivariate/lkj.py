@@ -46,6 +46,7 @@ class LKJ(JointLaw):
                 "without a unit diagonal",
                 lambda row, i: entry(row, i, i),
             ) or not_a_covariance(x, resolution)
+            told = told or self._factors(x, resolution).too_singular(self._pivot_cdf)
             factors = told and below and not above
             return f"{told}. These look like factors: claim cholesky=True" if factors else told
         if above:
@@ -62,16 +63,23 @@ class LKJ(JointLaw):
             lambda row, i: f"whose row {i} has the length {lengths[row, i]:.12g}",
         )
 
+    def _factors(self, x: Floats, resolution: Resolution) -> Factors:
+        errors = np.full(x.shape[:2], resolution.error(np.float64(0.5)))
+        return Factors(np.where(np.eye(self.dim), 1, x), errors)
+
+    def _pivot_cdf(self, pivots: Floats) -> Floats:
+        i = np.arange(1, self.dim)
+        return np.asarray(stats.beta.cdf(pivots[:, 1:], self.eta + (self.dim - 1 - i) / 2, i / 2))
+
     def to_uniforms(self, x: Floats, resolution: Resolution, noise: np.random.Generator) -> Floats:
         """L_ij over the length of row i from column j on is a partial correlation: a beta."""
         i, j = self._rows, self._columns
-        errors = np.full(x.shape[:2], resolution.error(np.float64(0.5)))
-        floors = RESOLVED * errors
+        floors = np.full(x.shape[:2], RESOLVED * resolution.error(np.float64(0.5)))
         if self.cholesky:
             lower, lost = np.tril(x), np.zeros(floors.shape, bool)
         else:
             # A row inherits the rounding of the earlier ones, magnified by their inverse.
-            factors = Factors(np.where(np.eye(self.dim), 1, x), errors)
+            factors = self._factors(x, resolution)
             gains = np.einsum("nij,nij->ni", factors.inverse, factors.inverse)
             floors[:, 1:] *= 1 + np.cumsum(gains, axis=1)[:, :-1]
             lower, lost = factors.lower, after_first(~(factors.pivots >= floors))
@@ -82,10 +90,6 @@ class LKJ(JointLaw):
         size = stick_uniforms(entries**2, rest, shapes, (0, floors[:, i]), spare[0])
         unknown = lost[:, i] | ~(entries**2 + rest > floors[:, i])
         return np.where(unknown, spare[1], 0.5 + np.copysign(size, entries) / 2)
-
-    def surprise(self, x: Floats, table: Floats, blur: float) -> float:
-        # Below eta = 1 the last partial correlation may round to ±1.
-        return float(-(table.shape[1] - (self.eta < 1)) * np.log(min(32 * blur, 1)))
 
     def name_column(self, column: int) -> str:
         i, j = self._rows[column], self._columns[column]

@@ -27,6 +27,8 @@ _ALL_PAIRS = 4  # up to this dimension, each coordinate's spread is tested again
 _MAX_BIAS = 0.5  # standard deviations: a larger bound says less than a glance at the draws
 _LOG_DENSITY = "the log density"
 _PLAIN = ("the mean", "the spread", "the correlation")
+# One fault moves several quantities. A later kind names it only if it moves that much more.
+_SAY = (1, 0.8, 0.65, 0)
 _SWAP_Z = 5  # standard errors by which swapped coordinates must fit better before it is said
 
 
@@ -84,8 +86,9 @@ class MetropolisDrift(Validator[JointDensity]):
         kinds = np.array([_kind(name) for name in test.names])
         core = kinds < 2
         bound = (test.bias_bound + slack / test.renewed.clip(1e-300))[core].max()
+        families = {kind: _family(test, kinds == kind) for kind in np.unique(kinds).tolist()}
         finding = conclude_plainly(
-            [_family(test, kinds == kind) for kind in np.unique(kinds)],
+            [families[k] for k in sorted(families, key=lambda k: -families[k].strength * _SAY[k])],
             f"Every coordinate's mean and mean square are right to about {bound:.2g} of their "
             "standard deviations, within the modes that were drawn",
             effect=float(np.abs(test.drift).max()),

@@ -15,6 +15,10 @@ from variatebench.validators._multivariate.precision import RESOLVED
 _SMALL_PIVOT = 8  # a pivot is seldom this many times smaller than usual, beside its variance
 
 
+def _factors(x: Floats, resolution: Resolution) -> Factors:
+    return Factors(x, resolution.error(np.einsum("nii->ni", x)))
+
+
 class _Bartlett(JointLaw):
     """A triangle of independent variates: normals below a diagonal of χ."""
 
@@ -32,11 +36,6 @@ class _Bartlett(JointLaw):
         table = special.ndtr(triangle[:, self._rows, self._columns])
         table[:, self._rows == self._columns] = diagonal
         return np.where(lost[:, self._rows], spare, table)
-
-    def surprise(self, x: Floats, table: Floats, blur: float) -> float:
-        # A χ² of less than one degree of freedom may underflow, and take the later rows with it.
-        free = table.shape[1] if self._df >= self._dim else 0
-        return float(-free * np.log(min(32 * blur, 1)))
 
     def name_column(self, column: int) -> str:
         return f"entry [{self._rows[column]}, {self._columns[column]}] of the Cholesky factor"
@@ -65,8 +64,12 @@ class Wishart(_Bartlett):
     def __init__(self, df: float, scale: Floats) -> None:
         super().__init__("wishart", df, scale)
 
+    def violation(self, x: Floats, resolution: Resolution) -> str:
+        law = stats.chi2(self._df - np.arange(self._dim), scale=np.diag(self._root) ** 2)
+        return super().violation(x, resolution) or _factors(x, resolution).too_singular(law.cdf)
+
     def to_uniforms(self, x: Floats, resolution: Resolution, noise: np.random.Generator) -> Floats:
-        factors = Factors(x, resolution.error(np.einsum("nii->ni", x)))
+        factors = _factors(x, resolution)
         spare = noise.random((len(x), len(self._rows)))
         triangle = (
             linalg.solve_triangular(self._root, np.eye(self._dim), lower=True) @ factors.lower

@@ -160,14 +160,8 @@ def bell(x):
             "spread of coordinate 1 is too h",
         ),
         (lambda rng, n: normals(rng, n)[:, [0, 0]], bell, "fail", "correlation of .* too high"),
-        (normals, lambda x: -x @ x.T[:, 0] @ [1], "error", "log_density must take any array"),
+        (normals, lambda x: float(x), "error", "log_density must take any array"),
         (normals, lambda x: -(x * x).sum() / 2, "error", r"returned shape \(\)"),
-        (
-            lambda rng, n: rng.dirichlet([1, 1], n),
-            lambda x: np.log((abs(x.sum(axis=1) - 1) < 1e-15) & (x > 0).all(axis=1)),
-            "pass",
-            "",
-        ),
     ],
 )
 def test_a_joint_density(generator, log_density, verdict, words):

@@ -14,8 +14,8 @@ CARDS = [(rank, suit) for rank in (1, 2, "K") for suit in "♠♥"]
 MIXED = {None: 1, 1: 2, "1": 1, (2, 3): 4}
 
 
-def lead(generator, claim, n=3000):
-    case = vb.check(generator, claim, n=n, seeds=2).cases[0]
+def lead(generator, claim, n=3000, alpha=None):
+    case = vb.check(generator, claim, n=n, seeds=2, alpha=alpha).cases[0]
     return case.verdict, case.message or case.checks[0].message
 
 
@@ -57,7 +57,7 @@ def tenths(rng, n):
     ],
 )
 def test_correct_samplers_pass_whatever_holds_their_labels(generator, claim):
-    verdict, message = lead(generator, claim)
+    verdict, message = lead(generator, claim, alpha=1e-4)  # ten cases share the usual budget
     assert verdict == "pass", message
 
 
@@ -83,7 +83,7 @@ def test_impossible_output_fails_at_once_with_its_row(generator, claim, words):
     ("generator", "claim", "words"),
     [
         (sampled(range(5), 4), vb.Permutation(5), r"shape \(\d+, 4\); the claim needs \(\d+, 5\)"),
-        (sampled(CARDS, 5), vb.Permutation(CARDS), "draw 0 has 5 items; the claim needs 6"),
+        (sampled(CARDS, 5), vb.Permutation(CARDS), "Draw 0 has 5 items; the claim needs 6"),
         (lambda rng, n: None, vb.Permutation(5), "returned NoneType"),
         (lambda rng, n: [{}] * n, vb.Categorical({"a": 1}), "cannot be a label"),
     ],
