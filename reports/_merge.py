@@ -12,7 +12,7 @@ from variatebench.reports._formats.markdown import run_markdown
 from variatebench.reports._history.evidence import ALPHA
 from variatebench.reports._history.history import History
 from variatebench.reports._history.tracks import Entry
-from variatebench.reports._output import prepare_folder
+from variatebench.reports._output import PAGE, SUMMARIES, prepare_folder
 from variatebench.reports._page.html import report_html
 from variatebench.reports._record.results import CaseResult, RunRecord, combine
 from variatebench.reports._record.storage import RUN_FILE, load_run, write_atomically
@@ -50,7 +50,7 @@ def merge(paths: Iterable[str | PathLike[str]], alpha: float = ALPHA) -> Merged:
 
 def write_merged(merged: Merged, folder: str | PathLike[str]) -> None:
     """Write every report, and no run.json: the records stay as their runs wrote them."""
-    path = prepare_folder(folder)
+    path = prepare_folder(folder, [*SUMMARIES, PAGE])
     run, history, unread = merged.run, merged.history, merged.unread
     suites, table = [("variatebench", run)], results_csv(run)
     if history:

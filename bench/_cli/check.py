@@ -5,7 +5,7 @@ import shlex
 from typing import TYPE_CHECKING, Any
 
 from variatebench._cli import options
-from variatebench.validators._data.errors import UsageError
+from variatebench._cli.conflicts import refuse_conflicts, refuse_for_claim
 
 if TYPE_CHECKING:
     from variatebench._inputs.samples import Reading
@@ -14,7 +14,8 @@ if TYPE_CHECKING:
 
 _SEPARATORS = {"tab": "\t", "\\t": "\t", "space": " "}
 _REPLAYED = (
-    "command unseeded law claim tolerance bits column flat transpose first_state dtype decimals "
+    "command unseeded law claim tolerance bits chain burn_in column flat transpose first_state "
+    "dtype sheet where drop_missing counts path_column time_column start time_unit decimals "
     "digits separator decimal header skip encoding"
 )
 
@@ -26,7 +27,7 @@ def add_parser(commands: Any) -> None:
         description="Check the numbers in a file, or those that a program prints, against a claim.",
     )
     source = parser.add_mutually_exclusive_group(required=True).add_argument
-    source("file", nargs="?", metavar="FILE", help="text, CSV, .npy or raw binary; - for stdin")
+    source("file", nargs="?", metavar="FILE", help="text, a workbook, .npy and more; - for stdin")
     source("--command", help="a program to run for each seed, as in './sampler {seed} {n}'")
     parser.add_argument(
         "--unseeded", action="store_true", help="the program is a secure or hardware source"
@@ -39,13 +40,25 @@ def add_parser(commands: Any) -> None:
     add = group.add_argument
     add("--tolerance", type=float, metavar="T", help="CDF error that the method is allowed")
     add("--bits", type=options.count, metavar="B", help="resolution that the generator promises")
+    add("--chain", action="store_true", help="the draws are one dependent chain, as from MCMC")
+    add("--burn-in", type=options.count, metavar="N", help="draws to leave out at a chain's start")
 
     add = parser.add_argument_group("what the numbers mean").add_argument
     add("--column", action="append", metavar="C", help="by name, or by number from 1 (repeatable)")
     add("--flat", action="store_true", help="all the numbers, in reading order, are one column")
     add("--transpose", action="store_true", help="each column is a path or vector, not each row")
-    add("--first-state", type=options.count, metavar="K", help="the first state of a chain (0)")
+    add("--first-state", type=options.count, metavar="K", help="the first state or item (0)")
     add("--dtype", metavar="TYPE", help="read raw binary of this type: float64, uint32, '>f4', ...")
+
+    add = parser.add_argument_group("the rows of a file").add_argument
+    add("--sheet", "--array", metavar="NAME", help="one sheet of a workbook, or one of many arrays")
+    add("--where", action="append", metavar="C=V", help="only these rows; also != < > (repeatable)")
+    add("--drop-missing", action="store_true", help="leave out empty cells, NA and NaN")
+    add("--counts", metavar="C", help="the column that tells how often each row was drawn")
+    add("--path-column", metavar="C", help="in a long table, the column that names the path")
+    add("--time-column", metavar="C", help="the column of a long table's times, or of arrivals")
+    add("--start", metavar="TIME", help="when the recording of arrivals began")
+    add("--time-unit", choices=("ms", "s", "min", "h", "day"), help="the claim's, for timestamps")
 
     add = parser.add_argument_group("how a text is written (detected if not given)").add_argument
     add("--decimals", type=options.count, metavar="D", help="rounded to D decimals")
@@ -62,13 +75,13 @@ def add_parser(commands: Any) -> None:
 
 
 def main(args: argparse.Namespace) -> int:
-    _refuse_conflicts(args)
+    refuse_conflicts(args)
 
     from variatebench._cli.finish import finish
     from variatebench._inputs.checking import check_file, check_program
     from variatebench._suites.plugins import load_plugins
     from variatebench._suites.settings import resolve
-    from variatebench.reports._output import prepare_folder
+    from variatebench.reports._output import prepare_folder, run_files
     from variatebench.validators._core.validator import require_known
 
     settings = resolve(options.given_settings(args))
@@ -76,7 +89,7 @@ def main(args: argparse.Namespace) -> int:
     require_known(settings.validators)
     reading = _reading(args)
     form = _format(args, reading)
-    prepare_folder(settings.out)
+    prepare_folder(settings.out, run_files(settings.html))
     replay = _replay(args, settings)
     if args.command is None:
         run = check_file(args.file, form, reading, settings, replay)
@@ -85,23 +98,11 @@ def main(args: argparse.Namespace) -> int:
     return finish(run, settings)
 
 
-def _refuse_conflicts(args: argparse.Namespace) -> None:
-    if args.command is None and (args.n is not None or args.seeds is not None):
-        raise UsageError("-n, --seeds and --seed-list are for --command: a file is read whole")
-    if args.command is None and args.unseeded:
-        raise UsageError("--unseeded is for --command: a file has no seeds")
-    if args.command is not None and args.transpose:
-        raise UsageError("--transpose is for files: a program prints one draw after another")
-    if args.claim is not None and (args.tolerance is not None or args.bits is not None):
-        raise UsageError("--tolerance and --bits go with --law; with --claim, write them inside it")
-    if args.flat and args.column:
-        raise UsageError("--flat and --column exclude each other")
-
-
 def _reading(args: argparse.Namespace) -> "Reading":
+    from variatebench._inputs.arrivals import Clock
     from variatebench._inputs.claims import claim_of_law, parse_claim
     from variatebench._inputs.samples import Reading
-    from variatebench.validators import MarkovChain
+    from variatebench.validators import Stationary
     from variatebench.validators._data.arguments import require
     from variatebench.validators._data.recorded import Rounding
 
@@ -109,21 +110,22 @@ def _reading(args: argparse.Namespace) -> "Reading":
         claim = claim_of_law(args.law, args.tolerance, args.bits)
     else:
         claim = parse_claim(args.claim)
-    if args.first_state is not None and not isinstance(claim, MarkovChain):
-        raise UsageError("--first-state goes with --claim 'MarkovChain(...)'")
+    refuse_for_claim(args, claim)
+    if args.chain:
+        claim = Stationary(claim, burn_in=args.burn_in or 0)
     require(abs(args.first_state or 0) < 2**31, "--first-state", args.first_state, "be below 2**31")
     require(args.digits in (None, *range(1, 100)), "--digits", args.digits, "be from 1 to 99")
     require(args.decimals in (None, *range(100)), "--decimals", args.decimals, "be from 0 to 99")
     stated = args.decimals is not None or args.digits is not None
     rounding = Rounding(args.decimals, args.digits) if stated else None
-    reading = Reading(claim, rounding, args.transpose, args.first_state or 0)
-    if args.transpose and reading.shape == ():
-        raise UsageError("--transpose is for paths and vectors; --flat reads rows as one sample")
-    return reading
+    clock = Clock(args.start, args.time_unit)
+    return Reading(claim, rounding, args.transpose, args.first_state, args.drop_missing, clock)
 
 
 def _format(args: argparse.Namespace, reading: "Reading") -> "Format":
     from variatebench._inputs.binary import raw_dtype
+    from variatebench._inputs.claims import labels_of, on_each_draw
+    from variatebench._inputs.conditions import Condition
     from variatebench._inputs.table import Format
     from variatebench.validators import PoissonProcess
     from variatebench.validators._data.arguments import integer, require
@@ -133,11 +135,13 @@ def _format(args: argparse.Namespace, reading: "Reading") -> "Format":
     require(usable, "--separator", separator, "be one character outside numbers, 'tab' or 'space'")
     if args.dtype is not None:
         raw_dtype(args.dtype)
-    ragged = isinstance(reading.claim, PoissonProcess)
-    if ragged and (args.column or args.transpose or args.dtype):
-        raise UsageError("arrival times are read from text, one realisation a line")
+    claim = on_each_draw(reading.claim)
+    arrivals = isinstance(claim, PoissonProcess)
+    columns, time_column = tuple(args.column or ()), args.time_column
+    if arrivals and time_column is not None:  # the times are the draws
+        columns, time_column = (time_column,), None
     return Format(
-        columns=tuple(args.column or ()),
+        columns=columns,
         dtype=args.dtype,
         encoding=args.encoding,
         separator=separator,
@@ -146,7 +150,16 @@ def _format(args: argparse.Namespace, reading: "Reading") -> "Format":
         skip=integer("--skip", args.skip or 0, minimum=0),
         flat=args.flat,
         paths=bool(reading.shape),
-        ragged=ragged,
+        ragged=arrivals and args.command is not None,
+        arrivals=arrivals and args.command is None,
+        labels=tuple(labels_of(claim)),
+        complex=type(getattr(claim, "law", None)).__name__.startswith("unitary_group"),
+        part=args.sheet,
+        where=tuple(map(Condition.parse, args.where or ())),
+        drop_missing=args.drop_missing,
+        counts=args.counts,
+        path_column=args.path_column,
+        time_column=time_column,
     )
 
 

@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import re
 import sys
 from collections.abc import Iterator
 from itertools import repeat
@@ -82,9 +83,9 @@ def _opened(target: str) -> Iterator[IO[bytes]]:
 def _rectangular(case: Case, values: Any) -> Array:
     with contextlib.suppress(ValueError):
         array = np.asarray(values)
-        if array.dtype.kind in "biuf":
+        if array.dtype.kind in "biufc":
             return array.astype(array.dtype.newbyteorder("<"), copy=False)
-    raise UsageError(f"the draws of {case.name} are not an array of one shape; write them as .csv")
+    raise UsageError(f"the draws of {case.name} are not numbers of one shape; write them as .csv")
 
 
 def _words(case: Case, values: Any) -> Array:
@@ -100,7 +101,15 @@ def _text(values: Any, separator: str) -> str:
         values = values + 0 if values.dtype.kind == "b" else values
         if values.ndim == 1:
             return "".join([f"{value!r}\n" for value in values.tolist()])
-    return "".join([separator.join(map(repr, _flat(draw))) + "\n" for draw in values])
+    return "".join([separator.join(map(_cell, _flat(draw))) + "\n" for draw in values])
+
+
+def _cell(value: Any) -> str:
+    """A label is quoted where it would else be cut or lost."""
+    if not isinstance(value, str):
+        return repr(value)
+    plain = re.fullmatch(r"\w[\w.-]*", value)
+    return value if plain else '"{}"'.format(value.replace('"', '""'))
 
 
 def _flat(draw: Any) -> list[Any]:

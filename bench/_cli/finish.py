@@ -15,11 +15,13 @@ def finish(run: Run, settings: Settings) -> int:
     stops = (signal.SIGINT, signal.SIGTERM) if not run.complete else ()
     handlers = {stop: signal.signal(stop, signal.SIG_IGN) for stop in stops}
     try:
-        write_run(run, settings.out, html=settings.html)
+        earlier = write_run(run, settings.out, html=settings.html)
     finally:
         for stop, handler in handlers.items():
             signal.signal(stop, handler)
     with contextlib.suppress(BrokenPipeError):
         print(summary(run))
+        if earlier:
+            print("The earlier record is kept as", earlier)
         print("Results:", Path(settings.out, "report.html" if settings.html else "run.json"))
     return {"pass": 0, "fail": 1}.get(run.verdict, 3)

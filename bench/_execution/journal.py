@@ -3,6 +3,7 @@
 import hashlib
 import json
 import os
+import sys
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -11,6 +12,7 @@ from variatebench._execution.environment import environment
 from variatebench._suites import plugins
 from variatebench._suites.settings import Settings
 from variatebench.generators._registry import Case
+from variatebench.reports._output import keep_earlier, prepare_folder, run_files
 from variatebench.reports._record.results import CaseResult
 from variatebench.reports._record.storage import case_from_json, to_json, write_atomically
 from variatebench.validators._data.errors import UsageError
@@ -38,6 +40,9 @@ class Journal:
                 f"the unfinished run in {self._path.parent} differs in its {', '.join(changed)}; "
                 "repeat its command to resume it, or leave out --resume to start again"
             )
+        prepare_folder(self._path.parent, [_FILE, *run_files(settings.html)])
+        if not resume and self._path.exists() and self._path.read_bytes().count(b"\n") > 1:
+            print("An unfinished run is kept as", keep_earlier(self._path), file=sys.stderr)
         lines = [json.dumps(plan), *map(to_json, finished)]
         write_atomically(self._path, "".join(f"{line.strip()}\n" for line in lines))
         return {result.name: result for result in finished}

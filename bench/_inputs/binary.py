@@ -44,7 +44,7 @@ def read_raw(chunks: Iterable[bytes], form: Format, enough: int | None = None) -
             f"its {len(data):,} bytes are not a whole number of {dtype.name} values, which have "
             f"{dtype.itemsize} bytes each: it is cut short, or of another --dtype"
         )
-    return _table(np.frombuffer(data, dtype), form)
+    return table_of_array(np.frombuffer(data, dtype), form)
 
 
 def read_npy(head: bytes, rest: Iterable[bytes], form: Format) -> Table:
@@ -72,37 +72,44 @@ def read_npy(head: bytes, rest: Iterable[bytes], form: Format) -> Table:
     if not size:
         raise UsageError("it holds no numbers")
     array = np.frombuffer(data, dtype).reshape(shape, order="F" if fortran_order else "C")
-    return _records(array.ravel(), form) if dtype.names else _table(array, form)
+    if form.dtype and raw_dtype(form.dtype) != dtype:
+        raise UsageError(f"it is an .npy file of {dtype}; leave out --dtype")
+    return table_of_array(array, form)
 
 
-def _table(array: Array, form: Format) -> Table:
+def table_of_array(array: Array, form: Format) -> Table:
     if not array.size:
         raise UsageError("it holds no numbers")
-    values = _numbers(array)
+    if array.dtype.names or array.dtype.kind in "UM" or form.where or form.beside:
+        return _by_columns(array, form)
+    values = _numbers(array, form)
     one_row = values.shape[:1] == (1,) and not form.columns
     values = values.reshape(
         (-1, 1) if form.flat or one_row or not values.ndim else (len(values), -1)
     )
-    places = list(range(values.shape[1]))
-    if form.columns:
-        places = find_columns(form.columns, [], values.shape[1])
-        values = values[:, places]
-    return Table(values, [str(i + 1) for i in places])
+    width = values.shape[1]
+    places = find_columns(form.columns, [], width) or list(range(width))
+    values = values[:, places] if form.columns else values
+    return Table(values, [str(i + 1) for i in places], width=width)
 
 
-def _records(array: Array, form: Format) -> Table:
-    fields = array.dtype.names or ()
-    places = find_columns(form.columns, [fields], len(fields)) or range(len(fields))
-    columns = [_numbers(array[fields[i]]) for i in places]
-    if any(column.ndim > 1 for column in columns):
-        raise UsageError("its records hold arrays; save one array of numbers")
-    return Table(
-        np.column_stack(columns), [fields[i] for i in places], (), dict(enumerate(columns))
-    )
+def _by_columns(array: Array, form: Format) -> Table:
+    import pandas as pd  # it is slow to import
+
+    from variatebench._inputs.frames import table_of_frame
+
+    array = np.atleast_1d(array.astype(array.dtype.newbyteorder("=")))
+    if array.dtype.names:
+        columns = {name: array[name].ravel() for name in array.dtype.names}
+        if any(len(column) != array.size for column in columns.values()):
+            raise UsageError("its records hold arrays; save one array of numbers")
+    else:
+        columns = {str(i): column for i, column in enumerate(array.reshape(len(array), -1).T, 1)}
+    return table_of_frame(pd.DataFrame(columns), form, nulls=False)
 
 
-def _numbers(array: Array) -> Array:
-    if array.dtype.kind not in "biuf":
+def _numbers(array: Array, form: Format) -> Array:
+    if array.dtype.kind not in ("biufc" if form.complex else "biuf"):
         raise UsageError(f"it holds values of type {array.dtype}, not real numbers")
     dtype = np.dtype(np.uint8) if array.dtype.kind == "b" else array.dtype
     return array.astype(dtype.newbyteorder("="), copy=False)

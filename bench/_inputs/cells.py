@@ -8,6 +8,8 @@ _PLAIN = re.compile(r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 _NAN = re.compile(r"[+-]?(?:nan(?:\(\w*\))?|1\.#(?:ind|qnan|snan)0*)")
 _INFINITY = re.compile(r"([+-]?)(?:inf|infinity|∞|1\.#inf0*)")
 _HEX_FLOAT = re.compile(r"[+-]?0x[0-9a-f]+(?:\.[0-9a-f]*)?p[+-]?[0-9]{1,4}")
+_HEX_WORD = re.compile(r"0x[0-9a-f]{1,32}")
+_TRUTHS = {"true": "1", "false": "0"}
 # Fortran drops the letter from an exponent of three digits.
 _BARE_EXPONENT = re.compile(r"([+-]?[0-9]?\.[0-9]+)([+-][0-9]{3})")
 _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}([ ,.'’])[0-9]{3}(?:\1[0-9]{3})*(?![0-9])")
@@ -51,6 +53,11 @@ def is_missing(cell: str) -> bool:
     return _MISSING.fullmatch(cell) is not None
 
 
+def truth(cell: str) -> str | None:
+    """TRUE and FALSE, in any letter case, as "1" and "0"."""
+    return _TRUTHS.get(cell.lower())
+
+
 def is_number(cell: str) -> bool:
     """Whether the cell is a number with either decimal mark."""
     return spell(cell, ".") is not None or spell(cell, ",") is not None
@@ -69,6 +76,8 @@ def spell(cell: str, decimal: str, grouped: bool = True) -> str | None:
     text = unicodedata.normalize("NFKC", cell).lower()
     if _NAN.fullmatch(text):
         return "nan"
+    if _HEX_WORD.fullmatch(text):
+        return str(int(text, 16))
     if _HEX_FLOAT.fullmatch(text):
         try:
             return repr(float.fromhex(text))

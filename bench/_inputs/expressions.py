@@ -1,4 +1,4 @@
-"""Parse the small language of --law and --claim: numbers, lists and calls of known names.
+"""Parse the small language of --law and --claim: numbers, labels, lists and calls of known names.
 
 The text goes through Python's parser and is never compiled or evaluated. Only the functions that
 the caller lists can be called, and only with values that were built here.
@@ -47,12 +47,24 @@ def _arange(start: float, stop: float | None = None, step: float = 1) -> Floats:
     return np.arange(start, stop, step, dtype=float)
 
 
+def _range(*limits: int) -> list[int]:
+    _require_small(len(range(*limits)))
+    return list(range(*limits))
+
+
+def _eye(size: int) -> Floats:
+    _require_small(size * size)
+    return np.eye(size)
+
+
 _FUNCTIONS: dict[str, Function] = {
     "sqrt": math.sqrt,
     "exp": math.exp,
     "log": math.log,
     "linspace": _linspace,
     "arange": _arange,
+    "range": _range,
+    "eye": _eye,
 }
 
 
@@ -67,7 +79,7 @@ def parse(option: str, text: str, names: Mapping[str, Function]) -> Any:
     except SyntaxError as error:
         cause = error.msg
     except (RecursionError, MemoryError):
-        cause = "it is nested too deeply"
+        cause = "it is nested too deeply, or too large"
     except (ArithmeticError, TypeError, ValueError) as error:
         cause = " ".join(str(error).split())
     raise UsageError(f"{option} {shown(text)}: {cause}")
@@ -75,10 +87,15 @@ def parse(option: str, text: str, names: Mapping[str, Function]) -> Any:
 
 def _value(node: ast.expr, names: Mapping[str, Function]) -> Any:
     match node:
-        case ast.Constant(value=int() | float() | None):
+        case ast.Constant(value=int() | float() | str() | None):
             return node.value
         case ast.List(elts=items) | ast.Tuple(elts=items):
             return [_value(item, names) for item in items]
+        case ast.Dict(keys=keys, values=items) if None not in keys:
+            labels = [_value(key, names) for key in keys if key]
+            if len(set(labels)) < len(labels):
+                raise UsageError("a label stands twice")
+            return dict(zip(labels, (_value(item, names) for item in items), strict=True))
         case ast.UnaryOp(op=op, operand=operand) if type(op) in _OPERATORS:
             return _arithmetic(op, _value(operand, names))
         case ast.BinOp(op=ast.BitXor()):

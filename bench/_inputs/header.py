@@ -53,7 +53,7 @@ def find_headers(lines: Sequence[Line], grid: Grid, form: Format) -> tuple[int, 
             cells = [cell for cell in split(line.text, grid.separator) if cell]
             if all(map(is_number, cells)) and cells and not _is_numbering([line], grid):
                 return lines.index(line), []
-        start = _below_chosen_names(lines[:start], grid, form.columns)
+        start = _below_chosen_names(lines[:start], grid, [*form.columns, *form.beside.values()])
     return start, _names(lines[:start], lines[start:], grid) if grid.width else []
 
 

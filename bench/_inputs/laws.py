@@ -16,6 +16,12 @@ from variatebench.validators._laws.scipy_laws import parameter_names
 _CLASSES = ("Normal", "Uniform", "Logistic", "Binomial", "Mixture")
 # Laws whose parameters are lists; any other would turn into an array of laws.
 _TAKE_LISTS = ("poisson_binom", "Mixture")
+_JOINT = (
+    *("multivariate_normal", "multivariate_t", "matrix_normal", "wishart", "invwishart"),
+    *("multinomial", "multivariate_hypergeom", "dirichlet", "dirichlet_multinomial"),
+    *("uniform_direction", "vonmises_fisher", "ortho_group", "special_ortho_group"),
+    "unitary_group",
+)
 
 
 def law_names() -> dict[str, Function]:
@@ -27,12 +33,16 @@ def law_names() -> dict[str, Function]:
     for name in _CLASSES:
         if hasattr(stats, name):
             names[name] = functools.partial(_build, name)
-    return names
+    return names | {name: getattr(stats, name) for name in _JOINT}
+
+
+def is_law(value: object) -> bool:
+    return hasattr(value, "cdf") or type(value).__module__.startswith("scipy.stats")
 
 
 def parse_law(text: str) -> Any:
     law = parse("--law", text, law_names())
-    if not hasattr(law, "cdf"):
+    if not is_law(law):
         raise UsageError(f"--law must name a law of scipy.stats, as in 'norm(0, 1)', not {text!r}")
     return law
 

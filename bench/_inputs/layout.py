@@ -3,15 +3,16 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from variatebench._inputs.cells import is_blank, is_comment, is_missing, is_number, split
+from variatebench._inputs.cells import is_blank, is_comment, is_number, spell, split
+from variatebench._inputs.columns import sample_columns
 from variatebench._inputs.dialect import Line, counts_up, find_decimal, find_separator
 from variatebench._inputs.header import Grid, find_headers
-from variatebench._inputs.table import Format, find_columns, fold, listing, shown
+from variatebench._inputs.table import Format, find_columns, listing, shown
+from variatebench._inputs.words import any_timestamp, as_numbers
 from variatebench.validators._data.errors import UsageError
 
-_INDEX_NAMES = re.compile(r"|unnamed: 0|index|\.\.\.1")
 _DECIMAL_SAMPLE = 2_000  # cells
 _LINE_SAMPLE = 10_000  # characters
 
@@ -24,14 +25,18 @@ class Layout:
     first: Line  # of the numbers
     width: int  # cells in a line
     filled: int  # of which those after this many are empty
-    places: Sequence[int] | None  # of the chosen columns; None if all cells are one column
+    places: Sequence[int] | None  # of the chosen columns, then of those beside; None if flat
     names: Sequence[str]
     notes: Sequence[str]
+    ragged: bool
+    tested: Sequence[int]  # the place of each condition's column
+    words: frozenset[int]  # which of the chosen columns stay text
+    headed: bool  # whether a row of names was found
 
 
 def find_layout(head: Sequence[str], form: Format, *, whole: bool) -> Layout:
     """The layout of a text that begins with the lines `head`, or is `whole` in them."""
-    lines = [Line(i, text) for i, text in enumerate(head, 1) if i > form.skip]
+    lines = [Line(i, text) for i, text in enumerate(as_numbers(head, form), 1) if i > form.skip]
     lines = [line for line in lines if not is_blank(line.text)]
     notes = [f"Skipped the first {form.skip:,} line(s), as asked."] if form.skip else []
     separator = form.separator
@@ -41,8 +46,12 @@ def find_layout(head: Sequence[str], form: Format, *, whole: bool) -> Layout:
     plain = [line for line in lines if not is_comment(line.text)]
     if not plain:
         raise UsageError("it holds no numbers")
+    if form.labels and not any(line.text != head[line.number - 1] for line in plain):
+        raise UsageError(f"it holds none of the claim's labels, {listing(form.labels)}")
     separator = separator or find_separator(plain, form.decimal)
-    flat = form.flat or form.ragged or (whole and len(plain) == 1 and not form.columns)
+    if form.arrivals and _is_ragged(plain, head, separator, form):
+        form = replace(form, ragged=True)
+    flat = form.flat or form.ragged or (whole and len(plain) == 1 and not form.needs_columns)
     if flat:  # one line may hold millions of numbers
         lines = [Line(line.number, _first_cells(line.text, separator)) for line in lines]
         plain = [line for line in lines if not is_comment(line.text)]
@@ -51,29 +60,65 @@ def find_layout(head: Sequence[str], form: Format, *, whole: bool) -> Layout:
     body = [line for line in lines[start:] if not is_comment(line.text)]
     if not body:
         raise UsageError("it holds no numbers below its header")
+    written = {line.number: head[line.number - 1] for line in lines}
     if start:
-        above = listing([line.text for line in lines[:start]])
+        above = listing([written[line.number] for line in lines[:start]])
         notes.append(f"The numbers begin on line {body[0].number}, below {above}.")
+    if not flat:
+        if grid.width == 1 and separator == " " and (form.labels or form.arrivals):
+            separator = "\t"  # a label or a timestamp may have spaces
+        body = [Line(line.number, written[line.number]) for line in body]
     rows = [(line.number, split(line.text, separator)) for line in body]
     places: list[int] | None = None
-    names = [""]
-    one_row = whole and len(body) == 1 and not headers and not form.columns
+    names, tested, words = [""], list[int](), {0} if form.labels else set()
+    one_row = whole and len(body) == 1 and not headers and not form.needs_columns
     if not flat and not one_row:
         regular = [row for _, row in rows if len(row) >= grid.filled]
         titles = [*headers[0], *[""] * grid.width] if headers else []
-        if form.columns:
-            places = find_columns(form.columns, headers, grid.width)
-        else:
-            places = _sample_columns(regular, titles, grid, notes)
+        beside = find_columns(list(form.beside.values()), headers, grid.width)
+        tested = [find_columns([one.column], headers, grid.width)[0] for one in form.where]
+        places = find_columns(form.columns, headers, grid.width) or sample_columns(
+            regular, titles, grid, {*beside, *tested}, form, notes
+        )
+        words = set(range(len(places))) if form.labels else set()
+        if form.path_column is not None:
+            words.add(len(places) + list(form.beside).index("path"))
+        places += beside
+        for j, i in enumerate(places):
+            if (form.arrivals or i in beside) and any_timestamp([r[i] for r in regular if r[i:]]):
+                words.add(j)
         names = [titles[i] if titles and titles[i] else str(i + 1) for i in places]
     decimal, grouped = form.decimal, True
     if decimal is None:
-        decimal, grouped = find_decimal(_some_cells(rows, places))
+        numeric = places and [i for j, i in enumerate(places) if j not in words]
+        decimal, grouped = find_decimal(_some_cells(rows, numeric))
     if decimal == ",":
         notes.append("The comma is the decimal mark.")
     return Layout(
-        separator, decimal, grouped, body[0], grid.width, grid.filled, places, names, notes
+        *(separator, decimal, grouped, body[0], grid.width, grid.filled, places, names, notes),
+        ragged=form.ragged,
+        tested=tested,
+        words=frozenset(words),
+        headed=bool(headers),
     )
+
+
+def _is_ragged(lines: Sequence[Line], head: Sequence[str], separator: str, form: Format) -> bool:
+    """Whether arrival times stand one realisation a line, and not in a column."""
+    if form.needs_columns or form.header or form.flat:
+        return False
+    if any(line.text != head[line.number - 1] for line in lines):  # timestamps
+        return False
+    rows = [
+        [c for c in split(_first_cells(line.text, separator), separator) if c] for line in lines
+    ]
+    if not all(map(is_number, rows[0])) or counts_up([row[0] for row in rows if row]):
+        return False
+    if any(len(row) > 1 for row in rows):
+        return True
+    # One time a line is a column, unless empty realisations stand between times out of order.
+    times = [float(spell(row[0], ".") or "nan") for row in rows if row]
+    return lines[-1].number - lines[0].number >= len(lines) and times != sorted(times)
 
 
 def _first_cells(text: str, separator: str) -> str:
@@ -99,37 +144,6 @@ def _grid(lines: Sequence[Line], separator: str, flat: bool) -> Grid:
     filled = max(i for i, cells in enumerate(columns) if any(cells)) + 1
     numeric = tuple(i for i, cells in enumerate(columns) if any(map(is_number, cells)))
     return Grid(separator, width, filled, numeric)
-
-
-def _sample_columns(
-    rows: Sequence[Sequence[str]], titles: Sequence[str], grid: Grid, notes: list[str]
-) -> list[int]:
-    """Every column but those of row numbers, of labels, and of nothing at all."""
-    places: list[int] = []
-    left_out: list[str] = []
-    numeric = set(grid.numeric)
-    for i in range(grid.width):
-        cells = [row[i] for row in rows if i < len(row)]
-        title = titles[i] if titles else ""
-        name = shown(title) if title else str(i + 1)
-        if not title and not any(cells):
-            continue
-        named_index = i == 0 and any(titles[1:]) and _INDEX_NAMES.fullmatch(fold(title))
-        if len(numeric) > 1 and (counts_up(cells) or (named_index and _all_digits(cells))):
-            left_out.append(f"{name} (row numbers)")
-        elif i in numeric or any(map(is_number, cells)) or all(map(is_missing, cells)):
-            places.append(i)
-        else:
-            left_out.append(f"{name} (text)")
-    if not places:
-        raise UsageError("it holds only row numbers and text; choose a column with --column")
-    if left_out:
-        notes.append(f"Left out column {', '.join(left_out)}; --column chooses others.")
-    return places
-
-
-def _all_digits(cells: Sequence[str]) -> bool:
-    return all(cell.isdecimal() for cell in cells)
 
 
 def _some_cells(rows: Sequence[tuple[int, list[str]]], places: Sequence[int] | None) -> list[Line]:

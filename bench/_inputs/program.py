@@ -34,7 +34,7 @@ class Program:
         self._environment = users_environment()
         self._reading = reading
         self._ragged = isinstance(reading.claim, PoissonProcess)
-        self._form = replace(form, flat=not form.columns)
+        self._form = replace(form, flat=not form.columns, file=False)
         self._size = math.prod(reading.shape or ())
         self._told_n = any("{n}" in word for word in self._words)
         if self._ragged and not self._told_n:
@@ -79,9 +79,10 @@ class Program:
             found = len(table.lengths) if self._ragged else table.values.size
             expected, unit = (n, "lines") if self._ragged else (wanted, "values")
             if found > expected and self._told_n:
+                hint = " (if it prints several columns, choose one with --column)"
                 raise UsageError(
                     f"it printed more than the {expected:,} {unit} that were asked for; it must "
-                    "stop there (if it prints several columns, choose one with --column)"
+                    f"stop there{'' if self._form.columns else hint}"
                 )
             if self._told_n or found < expected:
                 process.require_success(patience=None)
@@ -89,9 +90,7 @@ class Program:
             raise UsageError(f"it printed only {found:,} of the {expected:,} {unit} asked for")
         if self._told_n:
             return table
-        rows = wanted // table.values.shape[1]
-        exact = {j: column[:rows] for j, column in table.exact.items()}
-        return replace(table, values=table.values[:rows], exact=exact)
+        return table.take(slice(wanted // table.values.shape[1]))
 
 
 def _split(command: str, seeded: bool) -> list[str]:

@@ -1,14 +1,18 @@
 """From a table of numbers to the draws that a claim is about: values, vectors, paths, arrivals."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from variatebench import validators
+from variatebench._inputs.arrivals import Clock, realisations
+from variatebench._inputs.claims import is_about_counts, labels_of, numbered_items, on_each_draw
+from variatebench._inputs.counts import expand
 from variatebench._inputs.limits import MAX_CASES
+from variatebench._inputs.long_tables import is_grid, widen
 from variatebench._inputs.rounding import describe_precision, infer_rounding
 from variatebench._inputs.table import Table
 from variatebench.validators import Claim
@@ -31,7 +35,9 @@ class Reading:
     claim: Claim
     rounding: Rounding | None = None  # as the user states it
     transpose: bool = False
-    first_state: int = 0
+    first_state: int | None = None
+    drop_missing: bool = False
+    clock: Clock = field(default_factory=Clock)
 
     @property
     def shape(self) -> tuple[int, ...] | None:
@@ -50,54 +56,104 @@ class Reading:
     def samples(self, table: Table) -> Iterator[Sample]:
         if self.count(table) > 1:
             for j, name in enumerate(table.names):
-                yield self._sample(name, table.column(j), table, [])
+                yield self._sample(name, table.only(j))
         else:
-            notes: list[str] = []
-            yield self._sample("", self._draws(table, notes), table, notes)
+            yield self._sample("", table)
+
+    def _sample(self, label: str, table: Table) -> Sample:
+        claim, notes = on_each_draw(self.claim), list[str]()
+        if self.drop_missing:
+            table = self._without_missing(table, notes)
+        if isinstance(claim, validators.PoissonProcess):
+            times, lengths = realisations(table, claim, self.clock, notes)
+            stamped = table.column(0).dtype.kind in "MU"
+            recorded = Recorded(times) if stamped else self._as_recorded(times, table, notes)
+            paths: Any = np.split(recorded.values, np.cumsum(lengths)[:-1])
+            recorded = Recorded(paths, recorded.rounding)
+        else:
+            recorded = self._as_recorded(self._draws(table, notes), table, notes)
+        return Sample(label, recorded, (*table.notes, *notes))
+
+    def _without_missing(self, table: Table, notes: list[str]) -> Table:
+        missing = np.asarray(np.isnan(table.values).any(axis=0 if self.transpose else 1))
+        count = table.dropped + int(missing.sum())
+        in_sequence = self.shape != () and len(table.names) == 1 and "path" not in table.beside
+        ragged = len(table.lengths) > 0
+        if count and in_sequence and not isinstance(self.claim, validators.PoissonProcess):
+            raise UsageError(
+                "values are missing from a sequence, and leaving them out would join its parts"
+            )
+        if missing.all():
+            raise UsageError(f"all its {'draws have' if self.shape else 'values are'} missing")
+        notes.append(
+            f"Left out {count:,} {'column' if self.transpose else 'row'}(s) with a missing value."
+        )
+        if self.transpose:
+            names = np.array(table.names)[~missing].tolist()
+            return replace(table, values=table.values[:, ~missing], names=names, exact={})
+        if ragged:  # a spreadsheet pads its shorter rows
+            line = np.repeat(range(len(table.lengths)), table.lengths)
+            table = replace(
+                table, lengths=np.bincount(line[~missing], minlength=len(table.lengths)).tolist()
+            )
+        return table.take(~missing)
 
     def _draws(self, table: Table, notes: list[str]) -> Array:
-        rows = table.matrix().T if self.transpose else table.matrix()
+        times = getattr(self.claim, "times", None)
+        if "path" in table.beside:
+            rows = widen(table, times, self.drop_missing, notes)
+        else:
+            rows = table.matrix().T if self.transpose else table.matrix()
+        if "counts" in table.beside:
+            rows = expand(rows, table.beside["counts"], notes)
         if self.shape == () or (self.shape is None and 1 in rows.shape):
             return rows.ravel()
         if self.shape is None:
             notes.append(f"Read as {len(rows):,} draws of {rows.shape[1]:,} values each.")
             return rows
         size = math.prod(self.shape)
-        if rows.shape[1] != size and not (1 in rows.shape and rows.size % size == 0):
-            hint = "; if each column is one, give --transpose" if len(rows) == size else ""
+        end_to_end = 1 in rows.shape and rows.size % size == 0 and not table.beside
+        if rows.shape[1] != size and not end_to_end:
             raise UsageError(
                 f"the claim needs {size:,} values in each draw, but the data have {len(rows):,} "
-                f"rows of {rows.shape[1]:,}{hint}"
+                f"rows of {rows.shape[1]:,}{self._hint(rows, size, table)}"
             )
         draws = rows.reshape(-1, *self.shape)
-        if len(draws) > 1 and self._is_time_grid(draws[0]):
+        if len(draws) > 1 and times is not None and is_grid(draws[0], times):
             notes.append("Left out the first path, which is the grid of times.")
             return draws[1:]
         return draws
 
-    def _is_time_grid(self, path: Array) -> bool:
-        times = getattr(self.claim, "times", np.empty(0))
-        return times.shape == path.shape and np.allclose(path, times, 0, 1e-3 * times[-1])
+    def _hint(self, rows: Array, size: int, table: Table) -> str:
+        if table.beside:
+            return ""
+        if len(rows) == size:
+            return (
+                "; leave out --transpose"
+                if self.transpose
+                else "; if each column is one, give --transpose"
+            )
+        long = len(rows) % size == 0 and rows.shape[1] < size and not self.transpose
+        return "; for a long table, give --path-column and --time-column" if long else ""
 
-    def _sample(self, label: str, values: Array, table: Table, notes: list[str]) -> Sample:
-        claim = self.claim
-        if isinstance(claim, validators.MarkovChain):
-            recorded = Recorded(self._states(values, len(claim.matrix), notes))
-        elif isinstance(claim, validators.UniformSource) and values.dtype.kind in "iu":
-            recorded = Recorded(_unit_interval(values, claim.bits, table.text, notes))
-        else:
-            recorded = self._with_rounding(values, table)
-            notes += describe_precision(recorded, table.text and self.rounding is None)
-        if isinstance(claim, validators.PoissonProcess):
-            paths: Any = np.split(recorded.values, np.cumsum(table.lengths)[:-1])
-            recorded = Recorded(paths, recorded.rounding)
-        return Sample(label, recorded, (*table.notes, *notes))
+    def _as_recorded(self, values: Array, table: Table, notes: list[str]) -> Recorded:
+        claim = on_each_draw(self.claim)
+        if values.dtype.kind == "U":
+            return Recorded(_as_labels(values, labels_of(claim)))
+        if count := numbered_items(claim):
+            return Recorded(self._states(values, count, notes))
+        if isinstance(claim, validators.UniformSource) and values.dtype.kind in "iu":
+            if self.rounding:
+                raise UsageError("whole numbers are not rounded; leave out --decimals and --digits")
+            return Recorded(_unit_interval(values, claim.bits, table.text, notes))
+        recorded = self._with_rounding(values, table)
+        notes += describe_precision(recorded, table.text and self.rounding is None)
+        return recorded
 
     def _with_rounding(self, values: Array, table: Table) -> Recorded:
         if self.rounding or not table.text:
             return Recorded(values, self.rounding)
-        claim = self.claim
-        counts = isinstance(claim, validators.Distribution) and claim.scalar_law.integer
+        counts = is_about_counts(on_each_draw(self.claim))
         if not counts:
             return infer_rounding(values if self.shape is None else values.astype(float))
         # Counts that all end in 0 are a defect, unless they were written as 1.23457e+06.
@@ -111,14 +167,21 @@ class Reading:
 
     def _states(self, values: Array, count: int, notes: list[str]) -> Array:
         if self.first_state:
-            notes.append(f"State {self.first_state} of the data is state 0 in this report.")
+            notes.append(f"Number {self.first_state} of the data is number 0 in this report.")
             return np.asarray(values.astype(np.result_type(values, np.int64)) - self.first_state)
-        if values.min() == 1 and values.max() == count:
+        if self.first_state is None and values.min() == 1 and values.max() == count:
             raise UsageError(
-                f"the states run from 1 to {count}, and the claim's from 0 to {count - 1}; "
+                f"the data run from 1 to {count}, and the claim's from 0 to {count - 1}; "
                 "if they are numbered from 1, give --first-state 1"
             )
         return values
+
+
+def _as_labels(words: Array, labels: Mapping[str, Any]) -> Array:
+    """A word that is no label stays as it is, for the claim to find."""
+    if all(isinstance(label, str) for label in labels.values()):
+        return words
+    return np.array([labels.get(word, word) for word in words.flat], object).reshape(words.shape)
 
 
 def _unit_interval(words: Array, bits: int | None, text: bool, notes: list[str]) -> Array:

@@ -1,13 +1,17 @@
 """What a reader is told, and what it returns."""
 
+import re
 import unicodedata
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from variatebench._inputs.conditions import Condition
 from variatebench.validators._data.errors import UsageError, suggestion
 from variatebench.validators._data.types import Array
+
+NO_DRAW_NAMES = re.compile(r"[a-z_]*[a-z]__")  # Stan's diagnostics, such as lp__
 
 
 @dataclass(frozen=True)
@@ -24,6 +28,35 @@ class Format:
     flat: bool = False  # all numbers, in reading order, are one column
     paths: bool = False  # a lone 0 above a column is where a path starts, not pandas' header
     ragged: bool = False  # flat, and each line is a list of its own, perhaps an empty one
+    arrivals: bool = False  # ragged if it looks so, and else a column of times or timestamps
+    labels: tuple[str, ...] = ()  # the claim's, if its draws are words
+    file: bool = True  # else it is a program's output, of which nothing may be left out
+    complex: bool = False  # whether the claim is about complex numbers
+    part: str | None = None  # a workbook's sheet, or one of several arrays
+    where: tuple[Condition, ...] = ()
+    drop_missing: bool = False
+    counts: str | None = None
+    path_column: str | None = None
+    time_column: str | None = None
+
+    @property
+    def beside(self) -> dict[str, str]:
+        """The columns that are read beside the draws, by their roles."""
+        roles = {"counts": self.counts, "path": self.path_column, "time": self.time_column}
+        return {role: name for role, name in roles.items() if name is not None}
+
+    @property
+    def needs_columns(self) -> bool:
+        return bool(self.columns or self.where or self.beside)
+
+    def refuse(self, kind: str, *settings: str) -> None:
+        """Refuse these settings, if given, since they mean nothing for this `kind` of data."""
+        for name in settings:
+            value = getattr(self, name)
+            if value != getattr(Format, name):
+                option = "--sheet or --array" if name == "part" else f"--{name}"
+                option = "--no-header" if value is False else option
+                raise UsageError(f"{option} does not apply to {kind}")
 
 
 @dataclass(frozen=True)
@@ -37,18 +70,34 @@ class Table:
     text: bool = False
     exponents: bool = False  # whether the text uses scientific notation
     lengths: Sequence[int] = ()  # of each line, if ragged
+    beside: Mapping[str, Array] = field(default_factory=dict)  # by the roles of `Format.beside`
+    width: int = 1  # columns in the data, chosen or not
+    dropped: int = 0  # rows that were left out for a missing value
+    numbered: bool = False  # whether the first row may be pandas' header: 0, 1, 2, ...
+
+    def take(self, rows: Array | slice) -> "Table":
+        exact = {j: column[rows] for j, column in self.exact.items()}
+        beside = {role: column[rows] for role, column in self.beside.items()}
+        return replace(self, values=self.values[rows], exact=exact, beside=beside)
+
+    def only(self, index: int) -> "Table":
+        exact = {0: self.exact[index]} if index in self.exact else {}
+        values = self.values[:, index : index + 1]
+        return replace(self, values=values, names=[self.names[index]], exact=exact)
 
     def column(self, index: int) -> Array:
         if index in self.exact:
-            return self.exact[index]
+            return self._narrow(self.exact[index])
         return self._narrow(np.ascontiguousarray(self.values[:, index]))
 
     def matrix(self) -> Array:
+        if any(column.dtype.kind == "U" for column in self.exact.values()):
+            return np.column_stack([self.column(j) for j in range(len(self.names))])
         return self.column(0)[:, None] if len(self.names) == 1 else self._narrow(self.values)
 
     def _narrow(self, values: Array) -> Array:
         """Text has no dtype: whole numbers become integers, however they are spelled."""
-        if self.text and is_whole(values[:100]) and is_whole(values):
+        if self.text and values.dtype.kind == "f" and is_whole(values[:100]) and is_whole(values):
             return values.astype(np.int64) if np.abs(values).max(initial=0) <= 2**53 else values
         return values
 
@@ -84,6 +133,10 @@ def _find_column(name: str, headers: Sequence[Sequence[str]], width: int) -> int
         f"there is no column {name!r}: the columns are {known}numbered 1 to {width}"
         + suggestion(name, names)
     )
+
+
+def note_left_out(columns: Sequence[str]) -> list[str]:
+    return [f"Left out column {', '.join(columns)}; --column chooses others."] if columns else []
 
 
 def fold(name: str) -> str:

@@ -13,7 +13,16 @@ from typing import NoReturn
 
 import numpy as np
 
-from variatebench._inputs.cells import is_blank, is_comment, is_missing, spell, split, unbracket
+from variatebench._inputs.cells import (
+    is_blank,
+    is_comment,
+    is_missing,
+    spell,
+    split,
+    truth,
+    unbracket,
+)
+from variatebench._inputs.conditions import note_on_rows
 from variatebench._inputs.dialect import Line
 from variatebench._inputs.layout import Layout, find_layout
 from variatebench._inputs.limits import require_few_values
@@ -30,8 +39,8 @@ def read_text(blocks: Iterator[list[str]], form: Format, enough: int | None = No
     """The table in these blocks of lines. Reading stops after `enough` values."""
     taken, size, whole = _take_head(blocks, form.skip)
     layout = find_layout(taken[:size], form, whole=whole)
-    start = form.skip if form.ragged else layout.first.number - 1
-    reader = _Reader(layout, start + 1, ragged=form.ragged)
+    start = form.skip if layout.ragged else layout.first.number - 1
+    reader = _Reader(layout, start + 1, form)
     for lines in itertools.chain([taken[start:]], blocks):
         reader.add(lines)
         require_few_values(reader.count)
@@ -59,21 +68,26 @@ def _take_head(blocks: Iterator[list[str]], skip: int) -> tuple[list[str], int, 
 
 
 class _Reader:
-    def __init__(self, layout: Layout, number: int, *, ragged: bool) -> None:
+    def __init__(self, layout: Layout, number: int, form: Format) -> None:
         self.count = 0
         self._layout = layout
-        self._ragged = ragged
+        self._form = form
         self._number = number  # of the next line
         self._blocks: list[Floats] = []
         self._large: dict[tuple[int, int], Array] = {}  # exact integers, by block and column
         self._lengths: list[int] = []
-        self._skipped = 0
+        self._skipped = self._dropped = self._unwanted = 0
+        self._codes: dict[str, int] = {}  # the number that stands for each word
         self._exponents = False
         self._not_finite = ""
         self._last = layout.first
 
     def add(self, lines: list[str]) -> None:
-        if self._ragged:
+        if self._form.where or self._form.drop_missing:
+            lines = [
+                self._if_wanted(number, text) for number, text in enumerate(lines, self._number)
+            ]
+        if self._layout.ragged:
             self._lengths += [len(self._chosen(0, text)) for text in lines if not is_comment(text)]
         values = self._parse_quickly(lines)
         if values is None or not (self._not_finite or np.isfinite(values).all()):
@@ -89,6 +103,25 @@ class _Reader:
         self._blocks.append(values)
         self._number += len(lines)
         self.count += values.size
+
+    def _if_wanted(self, number: int, text: str) -> str:
+        """The line, or a blank one if a condition or a missing value leaves its row out."""
+        layout, form = self._layout, self._form
+        if layout.places is None or not (cells := self._chosen(number, text)):
+            return text
+        row = [*split(text, layout.separator), *[""] * layout.width]
+        tested = zip(form.where, layout.tested, strict=True)
+        if not all(condition.holds(row[i], layout.decimal) for condition, i in tested):
+            self._unwanted += 1
+            return ""
+        missing = [is_missing(cell) and cell not in form.labels for cell in cells]
+        draws = len(cells) - len(form.beside)
+        # Of several columns of numbers, each keeps its own values; NaN marks the gaps.
+        gone = any(missing[draws:]) or (any if layout.words else all)(missing[:draws])
+        if form.drop_missing and gone:
+            self._dropped += 1
+            return ""
+        return text
 
     def _exact(self, lines: list[str], columns: Sequence[int]) -> list[Array]:
         """These columns again, as integers that a double would round."""
@@ -109,6 +142,8 @@ class _Reader:
 
     def _parse_quickly(self, lines: list[str], kind: str = "f8") -> Array | None:
         layout = self._layout
+        if layout.words:
+            return None
         text = "\n".join(lines)
         if "[" in text:
             lines = [unbracket(line) for line in lines]
@@ -152,13 +187,25 @@ class _Reader:
         numbers: list[str] = []
         for number, text in enumerate(lines, self._number):
             for i, cell in enumerate(self._chosen(number, text)):
-                spelled = spell(cell, layout.decimal, layout.grouped)
+                if (0 if layout.places is None else i) in layout.words:
+                    numbers.append(self._code(number, i, cell))
+                    continue
+                spelled = spell(cell, layout.decimal, layout.grouped) or truth(cell)
+                if spelled is None and self._form.drop_missing and is_missing(cell):
+                    spelled = "nan"
                 if spelled is None:
                     self._refuse_cell(number, i, cell)
                 if spelled[-1] in "nf" and not self._not_finite:
                     self._not_finite = f"{self._place(number, i)} holds {shown(cell)}"
                 numbers.append(spelled)
         return numbers
+
+    def _code(self, number: int, index: int, cell: str) -> str:
+        if cell not in self._codes:
+            if is_missing(cell) and cell not in self._form.labels:
+                self._refuse_cell(number, index, cell)
+            self._codes[cell] = len(self._codes)
+        return str(self._codes[cell])
 
     def _chosen(self, number: int, text: str) -> list[str]:
         if is_blank(text) or is_comment(text):
@@ -171,10 +218,11 @@ class _Reader:
             numeric = all(spell(cell, layout.decimal) for cell in row)
             if layout.width == 1 and not numeric:
                 return [text.strip()]
+            may_be_flat = numeric and not self._form.needs_columns
             raise UsageError(
                 f"line {number}: {shown(text)} has {len(row)} cell(s), where other lines have "
                 f"{layout.width}"
-                + ("; if all the numbers are one sample, give --flat" if numeric else "")
+                + ("; if all the numbers are one sample, give --flat" if may_be_flat else "")
             )
         return [row[i] if i < len(row) else "" for i in layout.places]
 
@@ -192,10 +240,13 @@ class _Reader:
         elif is_missing(cell):
             cause = f"{shown(cell)} is a missing value, not a number"
         elif spell(cell, ".") or spell(cell, ","):
-            cause = f"{shown(cell)} does not fit the decimal mark {decimal!r}; see --decimal"
+            cause = f"{shown(cell)} does not fit the decimal mark {decimal!r}"
+            cause += "" if self._form.decimal else "; see --decimal"
         else:
             cause = f"{shown(cell)} is not a number"
-        if cell and number == self._layout.first.number:
+        if is_missing(cell) and self._form.file and not self._form.drop_missing:
+            cause += "; --drop-missing leaves such values out"
+        if cell and number == self._layout.first.number and self._form.header is None:
             cause += "; if this line belongs to the header, give --header"
         raise UsageError(f"{self._place(number, index)}: {cause}")
 
@@ -204,20 +255,36 @@ class _Reader:
         exact = {j: self._exact_column(j) for j in {j for _, j in self._large}}
         values = np.concatenate(self._blocks)
         self._refuse_total(values)
-        notes = list(layout.notes)
+        form, notes = self._form, list(layout.notes)
+        if form.where:
+            kept = len(values) + self._dropped
+            notes.append(note_on_rows(form.where, kept, kept + self._unwanted))
+        if not values.size and self._dropped:
+            raise UsageError("all its values are missing")
         between = self._skipped - (self._number - 1 - self._last.number)
-        if between > 0:
+        if between > 0 and not form.where and not self._dropped:
             notes.append(f"Skipped {between:,} blank or comment line(s) among the numbers.")
-        if self._not_finite:
+        if self._not_finite and not form.drop_missing:
             notes.append(f"The first value that is not finite: {self._not_finite}.")
+        columns = {j: column for j, column in exact.items() if column is not None}
+        words = np.array(list(self._codes), dtype=str)
+        columns |= {j: words[values[:, j].astype(int)] for j in layout.words}
+        draws = len(layout.names) - len(form.beside)
+        beside = {role: columns.pop(j, values[:, j]) for j, role in enumerate(form.beside, draws)}
+        first = split(layout.first.text, layout.separator)
+        unnamed = form.header is None and not layout.headed and layout.places is not None
         return Table(
-            values,
-            layout.names,
+            values[:, :draws],
+            layout.names[:draws],
             tuple(notes),
-            {j: column for j, column in exact.items() if column is not None},
+            columns,
             text=True,
             exponents=self._exponents,
             lengths=self._lengths,
+            beside=beside,
+            width=layout.filled,
+            dropped=self._dropped,
+            numbered=unnamed and first == [str(i) for i in range(len(first))],
         )
 
     def _exact_column(self, j: int) -> Array | None:
@@ -234,14 +301,20 @@ class _Reader:
 
     def _refuse_total(self, values: Floats) -> None:
         """A spreadsheet's row of totals would pass for one wild draw."""
-        if self._layout.places is None or len(values) < 10:
+        few = len(values) < (3 if self._form.counts else 10)
+        if self._layout.places is None or few or self._form.where:
             return
         last, rest = values[-1], values[:-1]
         with np.errstate(all="ignore"):
             sums = np.isclose(last, rest.sum(axis=0), rtol=1e-7, atol=0)
             wild = (last > rest.max(axis=0)) | (last < rest.min(axis=0))
-        labelled = _SUMMARY.search(self._last.text) and not _SUMMARY.search(self._layout.first.text)
-        if labelled or (sums.all() and wild.any()):
+        word = _SUMMARY.search(self._last.text)
+        labelled = (
+            word
+            and word[0] not in self._form.labels
+            and not _SUMMARY.search(self._layout.first.text)
+        )
+        if labelled or (sums.all() and wild.any() and not self._layout.words):
             raise UsageError(
                 f"line {self._last.number}: {shown(self._last.text)} sums up the rows above it "
                 "and is not a draw; delete it"

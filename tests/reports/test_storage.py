@@ -125,7 +125,7 @@ def test_a_folder_that_cannot_be_written_is_refused(tmp_path, folder):
 
 
 def test_without_html_nothing_slow_is_imported_and_no_stale_page_stays(tmp_path):
-    (tmp_path / "report.html").write_text("an earlier run")
+    vb.load_run(FIXTURE).write(tmp_path)
     script = (
         "import sys; from variatebench import load_run;"
         "load_run(sys.argv[1]).write(sys.argv[2], html=False);"

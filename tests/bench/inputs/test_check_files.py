@@ -8,29 +8,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from variatebench._cli import main
-
 N = 5000
 TIMES = np.linspace(0, 1, 11)
 MOTION = "BrownianMotion(linspace(0, 1, 11))"
 CHAIN = "MarkovChain([[0.9, 0.1], [0.5, 0.5]])"
-
-
-@pytest.fixture
-def rng():
-    return np.random.default_rng(4)
-
-
-@pytest.fixture
-def check(tmp_path, monkeypatch, capsys):
-    """The command, in this process: its exit status and all that it printed."""
-    monkeypatch.chdir(tmp_path)
-
-    def run(*arguments):
-        status = main(["check", *arguments, "--no-html"])
-        return status, "".join(capsys.readouterr())
-
-    return run
 
 
 def save(values, fmt="%.4f", name="data.csv"):

@@ -55,7 +55,7 @@ def test_the_settings_and_claims_in_the_pages_are_accepted(tmp_path):
     (tmp_path / "pyproject.toml").write_text(settings)
     assert read_config(tmp_path)["seeds"] == 8
     claims = re.findall(r"`([A-Z]\w+\(.*?\))`", page("files"))
-    assert len({type(parse_claim(text)) for text in claims}) == 10
+    assert len({type(parse_claim(text)) for text in claims}) == 15
 
 
 def test_the_plugin_package_installs_and_its_validator_works_both_ways(cli, monkeypatch):
