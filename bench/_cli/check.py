@@ -152,7 +152,7 @@ def _format(args: argparse.Namespace, reading: "Reading") -> "Format":
         paths=bool(reading.shape),
         ragged=arrivals and args.command is not None,
         arrivals=arrivals and args.command is None,
-        labels=tuple(labels_of(claim)),
+        labels=labels_of(claim),
         complex=type(getattr(claim, "law", None)).__name__.startswith("unitary_group"),
         part=args.sheet,
         where=tuple(map(Condition.parse, args.where or ())),

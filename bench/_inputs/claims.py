@@ -1,10 +1,12 @@
 """The claims that --claim can name: those whose arguments are numbers, labels, lists and laws."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from variatebench import validators
 from variatebench._inputs.expressions import parse
 from variatebench._inputs.laws import describe_law, is_law, law_names, parse_law
+from variatebench._inputs.limits import MAX_EXPRESSION
 from variatebench._inputs.table import shown
 from variatebench.validators import Claim, Distribution, MarkovChain, Stationary
 from variatebench.validators._data.errors import UsageError
@@ -61,28 +63,35 @@ def on_each_draw(claim: Claim) -> Claim:
     return claim.claim if isinstance(claim, Stationary) else claim
 
 
-def _items(claim: Claim) -> list[Any]:
-    if isinstance(claim, MarkovChain):
-        return list(range(len(claim.matrix)))
-    return list(getattr(claim, "labels", ()))
+def _items(claim: Claim) -> Sequence[Any]:
+    return (
+        range(len(claim.matrix)) if isinstance(claim, MarkovChain) else getattr(claim, "labels", ())
+    )
 
 
-def labels_of(claim: Claim) -> dict[str, Any]:
-    """The claim's labels by their spelling, unless they are all numbers."""
-    items = _items(claim)
-    return {str(item): item for item in items} if any(isinstance(i, str) for i in items) else {}
+def _first_items(claim: Claim) -> list[Any]:
+    """All that can have been typed out; a range may be far longer."""
+    return list(_items(claim)[:MAX_EXPRESSION])
+
+
+def labels_of(claim: Claim) -> tuple[str, ...]:
+    """The claim's labels as a file spells them, unless they are all numbers."""
+    items = _first_items(claim)
+    return tuple(map(str, items)) if any(isinstance(item, str) for item in items) else ()
 
 
 def numbered_items(claim: Claim) -> int:
     """How many states or items the claim numbers from 0; none if it does not."""
-    items = _items(claim)
-    return len(items) if items == list(range(len(items))) else 0
+    items = _first_items(claim)
+    return len(_items(claim)) if items == list(range(len(items))) else 0
 
 
 def is_about_counts(claim: Claim) -> bool:
     if claim.scalar_law:
         return claim.scalar_law.integer
-    return bool(_items(claim)) or hasattr(getattr(claim, "law", None), "pmf")
+    if items := _first_items(claim):
+        return all(isinstance(item, int) for item in items)
+    return hasattr(getattr(claim, "law", None), "pmf")
 
 
 def describe_claim(claim: Claim) -> str:

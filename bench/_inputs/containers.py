@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from variatebench._inputs.binary import table_of_array
+from variatebench._inputs.cells import is_number
 from variatebench._inputs.frames import table_of_frame
 from variatebench._inputs.table import Format, Table, fold, listing
 from variatebench.validators._data.errors import UsageError, suggestion
@@ -46,9 +47,15 @@ def sheet_as_csv(data: bytes, form: Format) -> tuple[str, str]:
             engine="calamine" if importlib.util.find_spec("python_calamine") else None,
         )
     filled = {str(name): sheet for name, sheet in sheets.items() if not sheet.empty}
+    if form.part is None and not form.labels:  # a sheet of remarks is no candidate
+        filled = {name: sheet for name, sheet in filled.items() if _has_numbers(sheet)} or filled
     name = choose_part(filled, form.part, "--sheet")
     text = filled[name].to_csv(header=False, index=False, lineterminator="\n")
     return text, f"Read the sheet {name!r}; its rows are counted as lines."
+
+
+def _has_numbers(sheet: pd.DataFrame) -> bool:
+    return any(is_number(str(cell)) or not isinstance(cell, str) for cell in sheet.to_numpy().flat)
 
 
 def choose_part(names: Iterable[str], wanted: str | None, option: str) -> str:

@@ -16,7 +16,10 @@ _ON_ORDER = ("between_paths",)  # besides the battery's tests of dependence
 def expand(rows: Array, counts: Array, notes: list[str]) -> Array:
     """Each row as often as it was counted, shuffled, so that every stretch is a fair sample."""
     if counts.dtype.kind not in "iuf" or not is_whole(counts) or counts.min() < 0:
-        raise UsageError("the counts must be whole numbers from 0 up, not shares or percentages")
+        raise UsageError(
+            "the counts must be whole numbers from 0 up, not shares or percentages, and without "
+            "a point between the thousands"
+        )
     total = int(counts.sum(dtype=float))
     if not total:
         raise UsageError("all the counts are 0")

@@ -26,6 +26,10 @@ def find_separator(lines: Sequence[Line], decimal: str | None) -> str:
 
     marks = "\t;|" if decimal == "," else "\t;|,"
     present = [mark for mark in marks if 2 * sum(mark in text for text in texts) > len(texts)]
+    for mark in present:  # spaces inside a quoted cell separate nothing
+        beside_quote = re.compile(rf'[{mark}]"[^"]* [^"]*"|^"[^"]* [^"]*"[{mark}]')
+        if 2 * sum(bool(beside_quote.search(text)) for text in texts) > len(texts):
+            return mark
     best = max([*present, " "], key=digits)
     if best == "," and digits(" ") == digits(",") and not _commas_separate(lines, decimal):
         return " "

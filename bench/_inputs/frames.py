@@ -61,7 +61,7 @@ def table_of_frame(frame: pd.DataFrame, form: Format, *, nulls: bool, text: bool
         )
     if frame.empty:
         raise UsageError("all its values are missing")
-    columns = [_array(frame.iloc[:, i]) for i in places]
+    columns = [_array(frame.iloc[:, i], words=bool(form.labels)) for i in places]
     names, lengths = [titles[i] for i in places], list[int]()
     if len(columns) == 1 and columns[0].dtype.kind == "O":
         columns, lengths = _from_lists(columns[0], form)
@@ -77,7 +77,7 @@ def table_of_frame(frame: pd.DataFrame, form: Format, *, nulls: bool, text: bool
         dict(enumerate(columns)),
         text=text,
         lengths=lengths,
-        beside={role: _array(frame.iloc[:, i]) for role, i in beside.items()},
+        beside={role: _array(frame.iloc[:, i], words=role == "path") for role, i in beside.items()},
         width=len(titles),
         dropped=dropped,
     )
@@ -86,8 +86,8 @@ def table_of_frame(frame: pd.DataFrame, form: Format, *, nulls: bool, text: bool
     )
 
 
-def _array(column: "pd.Series[Any]") -> Array:
-    """Numbers in their own type, times, text, or lists."""
+def _array(column: "pd.Series[Any]", words: bool = False) -> Array:
+    """Numbers in their own type, times, text, or lists. Unless `words`, "0.5" is a number."""
     if isinstance(column.dtype, pd.DatetimeTZDtype):
         column = column.dt.tz_convert(None)
     values = column.to_numpy()
@@ -95,7 +95,7 @@ def _array(column: "pd.Series[Any]") -> Array:
         present = column.dropna()
         if len(present) and np.ndim(present.iloc[0]):
             return values
-        if any(isinstance(value, str) for value in present):
+        if words:
             return values.astype(str)
         try:
             values = pd.to_numeric(pd.Series(values)).to_numpy()
@@ -135,7 +135,7 @@ def _sample_columns(
 
 def _kind(head: "pd.Series[Any]", title: str, form: Format, alone: bool) -> str:
     """Why a column holds no draws; empty if it does."""
-    values = _array(head)
+    values = _array(head, words=bool(form.labels))
     if alone or values.dtype.kind == "O":
         return ""
     if form.labels:

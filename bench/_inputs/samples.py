@@ -1,7 +1,7 @@
 """From a table of numbers to the draws that a claim is about: values, vectors, paths, arrivals."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -9,7 +9,7 @@ import numpy as np
 
 from variatebench import validators
 from variatebench._inputs.arrivals import Clock, realisations
-from variatebench._inputs.claims import is_about_counts, labels_of, numbered_items, on_each_draw
+from variatebench._inputs.claims import is_about_counts, numbered_items, on_each_draw
 from variatebench._inputs.counts import expand
 from variatebench._inputs.limits import MAX_CASES
 from variatebench._inputs.long_tables import is_grid, widen
@@ -139,7 +139,7 @@ class Reading:
     def _as_recorded(self, values: Array, table: Table, notes: list[str]) -> Recorded:
         claim = on_each_draw(self.claim)
         if values.dtype.kind == "U":
-            return Recorded(_as_labels(values, labels_of(claim)))
+            return Recorded(values)
         if count := numbered_items(claim):
             return Recorded(self._states(values, count, notes))
         if isinstance(claim, validators.UniformSource) and values.dtype.kind in "iu":
@@ -175,13 +175,6 @@ class Reading:
                 "if they are numbered from 1, give --first-state 1"
             )
         return values
-
-
-def _as_labels(words: Array, labels: Mapping[str, Any]) -> Array:
-    """A word that is no label stays as it is, for the claim to find."""
-    if all(isinstance(label, str) for label in labels.values()):
-        return words
-    return np.array([labels.get(word, word) for word in words.flat], object).reshape(words.shape)
 
 
 def _unit_interval(words: Array, bits: int | None, text: bool, notes: list[str]) -> Array:

@@ -8,7 +8,8 @@ from variatebench._inputs.table import Format
 
 # Day-first and month-first dates are recognised too, so that they can be refused by name.
 TIMESTAMP = re.compile(
-    r"(?:\d{4}[-/]\d\d[-/]\d\d|\d\d?[./]\d\d?[./]\d{4}|\d\d?/\d\d?/\d\d)"
+    r"(?:\d{4}[-/]\d\d[-/]\d\d|\d\d?[./]\d\d?[./]\d{4}|\d\d?/\d\d?/\d\d"
+    r"|\d\d?[ -][A-Z][a-z]{2,8}[ -]\d{4}|[A-Z][a-z]{2,8} \d\d?,? \d{4})"
     r"(?:[T ]\d\d?:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[AP]M|Z| ?[+-]\d\d(?::?\d\d)?| UTC)?)?"
 )
 _STAND_IN = "7"  # any number that does not look like a row's or a column's

@@ -88,6 +88,8 @@ def test_a_table_in_any_format_has_its_columns_rows_and_gaps(kind):
         json.dumps({"seed": 5, "draws": X.tolist()}),
         np.array2string(X, suppress_small=True),
         repr(X),
+        "".join(json.dumps({"x": str(x)}) + "\n" for x in X),
+        "note,x\n" + "".join(f'"123456 mm, 7890123 kg 45",{x}\n' for x in X),
         repr(list(X)),
         "".join(f"{x!r}\n" for x in X),
         "".join(f"[{i + 1}] {' '.join(map(str, X[i : i + 7]))}\n" for i in range(0, 400, 7)),
