@@ -6,9 +6,8 @@ from collections.abc import Sequence
 from variatebench._inputs.cells import is_missing, is_number
 from variatebench._inputs.dialect import counts_up
 from variatebench._inputs.header import Grid
-from variatebench._inputs.table import NO_DRAW_NAMES, Format, fold, note_left_out, shown
+from variatebench._inputs.table import NO_DRAW_NAMES, Format, choose_by_kind, fold, shown
 from variatebench._inputs.words import all_truths, mostly_labels
-from variatebench.validators._data.errors import UsageError
 
 _INDEX_NAMES = re.compile(r"|unnamed: 0|index|\.\.\.1")
 
@@ -18,6 +17,7 @@ def sample_columns(
     titles: Sequence[str],
     grid: Grid,
     taken: set[int],
+    tested: Sequence[int],
     form: Format,
     notes: list[str],
 ) -> list[int]:
@@ -43,9 +43,4 @@ def sample_columns(
             kinds[i] = "no draws"
         else:
             kinds[i] = "" if i in grid.numeric or any(map(is_number, cells)) else "text"
-    wanted = "" if "" in kinds.values() else "TRUE or FALSE"
-    places = [i for i, kind in kinds.items() if kind == wanted]
-    if not places:
-        raise UsageError("it holds only row numbers and text; choose a column with --column")
-    notes += note_left_out([f"{names[i]} ({kind})" for i, kind in kinds.items() if kind != wanted])
-    return places
+    return choose_by_kind(kinds, names, tested, notes)

@@ -22,13 +22,18 @@ def refuse_doubtful(table: Table, claim: Claim, form: Format) -> None:
     if not form.columns:
         _refuse_counts(table, claim, form)
         _refuse_bookkeeping(table, claim)
-    elif claim.draw_shape and len(table.names) == 1 and table.width > 2:
+    elif claim.draw_shape and len(table.names) == 1 and table.width > _usual_width(claim):
         starts = table.column(0)[:: int(np.prod(claim.draw_shape))]
         if (starts != starts[0]).any():  # else the paths plainly follow one another
             raise UsageError(
                 f"column {shown(table.names[0])} does not show which rows belong to one draw; "
                 "give --path-column, and --time-column unless each draw's rows are in order"
             )
+
+
+def _usual_width(claim: Claim) -> int:
+    """Of draws laid end to end. Where no common start shows them, an index column is excused."""
+    return 1 if getattr(claim, "times", [None])[0] == 0 else 2
 
 
 def _refuse_counts(table: Table, claim: Claim, form: Format) -> None:

@@ -12,9 +12,10 @@ from variatebench._inputs.table import (
     NO_DRAW_NAMES,
     Format,
     Table,
+    choose_by_kind,
     find_columns,
     fold,
-    note_left_out,
+    require_one_role,
     shown,
 )
 from variatebench._inputs.words import any_timestamp, mostly_labels
@@ -38,8 +39,9 @@ def table_of_frame(frame: pd.DataFrame, form: Format, *, nulls: bool, text: bool
     beside = {role: place(name) for role, name in form.beside.items()}
     tested = [place(condition.column) for condition in form.where]
     places = find_columns(form.columns, [titles], len(titles)) or _sample_columns(
-        frame, titles, {*beside.values(), *tested}, form, notes
+        frame, titles, set(beside.values()), tested, form, notes
     )
+    require_one_role(places, beside.values())
     if form.where:
         rows = len(frame)
         for condition, i in zip(form.where, tested, strict=True):
@@ -117,7 +119,12 @@ def _from_lists(cells: Array, form: Format) -> tuple[list[Array], list[int]]:
 
 
 def _sample_columns(
-    frame: pd.DataFrame, titles: Sequence[str], taken: set[int], form: Format, notes: list[str]
+    frame: pd.DataFrame,
+    titles: Sequence[str],
+    taken: set[int],
+    tested: Sequence[int],
+    form: Format,
+    notes: list[str],
 ) -> list[int]:
     """Every column but those of row numbers and of text; TRUE and FALSE if there is no other."""
     kinds = {
@@ -125,12 +132,7 @@ def _sample_columns(
         for i in range(len(titles))
         if i not in taken
     }
-    wanted = "" if "" in kinds.values() else "TRUE or FALSE"
-    places = [i for i, kind in kinds.items() if kind == wanted]
-    if not places:
-        raise UsageError("it holds only row numbers and text; choose a column with --column")
-    notes += note_left_out([f"{shown(titles[i])} ({k})" for i, k in kinds.items() if k != wanted])
-    return places
+    return choose_by_kind(kinds, {i: shown(titles[i]) for i in kinds}, tested, notes)
 
 
 def _kind(head: "pd.Series[Any]", title: str, form: Format, alone: bool) -> str:

@@ -57,7 +57,11 @@ def unwrap_printed(blocks: Iterator[list[str]], form: Format) -> tuple[Iterator[
     if opening and start.lstrip("[ -")[:1].isdigit():
         _refuse_abridged(start)
     # A list on each line is a row as it stands, and a title in brackets is no array.
-    if not opening or (opening[0].strip() == "[" and "]" in start):
+    if not opening:
+        return blocks, form
+    if opening[0].strip() == "[" and "]" in start:
+        if form.labels:
+            blocks = ([line.strip().strip("[]") for line in block] for block in blocks)
         return blocks, form
     text = "\n".join(itertools.chain.from_iterable(blocks))
     _refuse_abridged(text)

@@ -9,7 +9,7 @@ from variatebench._inputs.cells import is_blank, is_comment, is_number, spell, s
 from variatebench._inputs.columns import sample_columns
 from variatebench._inputs.dialect import Line, counts_up, find_decimal, find_separator
 from variatebench._inputs.header import Grid, find_headers
-from variatebench._inputs.table import Format, find_columns, listing, shown
+from variatebench._inputs.table import Format, find_columns, listing, require_one_role, shown
 from variatebench._inputs.words import any_timestamp, as_numbers
 from variatebench.validators._data.errors import UsageError
 
@@ -78,8 +78,9 @@ def find_layout(head: Sequence[str], form: Format, *, whole: bool) -> Layout:
         beside = find_columns(list(form.beside.values()), headers, grid.width)
         tested = [find_columns([one.column], headers, grid.width)[0] for one in form.where]
         places = find_columns(form.columns, headers, grid.width) or sample_columns(
-            regular, titles, grid, {*beside, *tested}, form, notes
+            regular, titles, grid, set(beside), tested, form, notes
         )
+        require_one_role(places, beside)
         words = set(range(len(places))) if form.labels else set()
         if form.path_column is not None:
             words.add(len(places) + list(form.beside).index("path"))
@@ -112,7 +113,8 @@ def _is_ragged(lines: Sequence[Line], head: Sequence[str], separator: str, form:
     rows = [
         [c for c in split(_first_cells(line.text, separator), separator) if c] for line in lines
     ]
-    if not all(map(is_number, rows[0])) or counts_up([row[0] for row in rows if row]):
+    indexed = lines[0].text.startswith(separator) and separator != " "  # pandas' header: ",0"
+    if indexed or not all(map(is_number, rows[0])) or counts_up([row[0] for row in rows if row]):
         return False
     if any(len(row) > 1 for row in rows):
         return True

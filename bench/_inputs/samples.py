@@ -14,7 +14,7 @@ from variatebench._inputs.counts import expand
 from variatebench._inputs.limits import MAX_CASES
 from variatebench._inputs.long_tables import is_grid, widen
 from variatebench._inputs.rounding import describe_precision, infer_rounding
-from variatebench._inputs.table import Table
+from variatebench._inputs.table import Table, listing
 from variatebench.validators import Claim
 from variatebench.validators._data.errors import UsageError
 from variatebench.validators._data.recorded import Recorded, Rounding
@@ -125,6 +125,8 @@ class Reading:
         return draws
 
     def _hint(self, rows: Array, size: int, table: Table) -> str:
+        if "path" in table.beside and len(table.names) > 1:
+            return f", from the columns {listing(table.names)}"
         if table.beside:
             return ""
         if len(rows) == size:

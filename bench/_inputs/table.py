@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -114,6 +114,11 @@ def find_columns(wanted: Sequence[str], headers: Sequence[Sequence[str]], width:
     return places
 
 
+def require_one_role(places: Sequence[int], beside: Iterable[int]) -> None:
+    if shared := set(places) & set(beside):
+        raise UsageError(f"column {min(shared) + 1} is named both for the draws and beside them")
+
+
 def _find_column(name: str, headers: Sequence[Sequence[str]], width: int) -> int:
     for spell in (str.strip, fold):
         for header in headers:
@@ -135,8 +140,21 @@ def _find_column(name: str, headers: Sequence[Sequence[str]], width: int) -> int
     )
 
 
-def note_left_out(columns: Sequence[str]) -> list[str]:
-    return [f"Left out column {', '.join(columns)}; --column chooses others."] if columns else []
+def choose_by_kind(
+    kinds: Mapping[int, str], names: Mapping[int, str], tested: Sequence[int], notes: list[str]
+) -> list[int]:
+    """`kinds` says why a column holds no draws, and is empty if it does.
+
+    TRUE and FALSE, and then the columns that --where tests, are taken only for want of others.
+    """
+    kinds = {i: "tested" if i in tested and not kind else kind for i, kind in kinds.items()}
+    usable = [kind for i, kind in kinds.items() if i not in tested or kind == "tested"]
+    wanted = next((kind for kind in ("", "TRUE or FALSE", "tested") if kind in usable), None)
+    if wanted is None:
+        raise UsageError("it holds only row numbers and text; choose a column with --column")
+    if others := [f"{names[i]} ({kind})" for i, kind in kinds.items() if kind != wanted]:
+        notes.append(f"Left out column {', '.join(others)}; --column chooses others.")
+    return [i for i, kind in kinds.items() if kind == wanted]
 
 
 def fold(name: str) -> str:

@@ -82,6 +82,8 @@ def test_one_column_of_arrivals(check, rng):
     times = arrival_times(rng)
     assert check(save(header=False, time=times), *ARRIVALS)[0] == 0
     assert check(save(time=times[::-1], who="x"), *ARRIVALS)[0] == 0
+    pd.Series(times).to_csv("indexed.csv")
+    assert check("indexed.csv", *ARRIVALS)[0] == 0
     np.save("times.npy", times)
     assert check("times.npy", *ARRIVALS)[0] == 0
     assert check(save(time=arrival_times(rng, 3.6)), *ARRIVALS)[0] == 1
@@ -130,6 +132,9 @@ def test_long_tables(check, rng):
     assert refused(check(name, *MOTION, "--column", "value"), "--path-column")
     assert refused(check(name, *MOTION), "--path-column")
     assert check(name, *MOTION, *LONG)[0] == 0
+    assert refused(check(name, *MOTION, *LONG, "--column", "time"), "named both")
+    by_time = frame.sort_values("time")[["time", "value"]]
+    assert refused(check(save(**by_time), *MOTION, "--column", "value"), "--path-column")
     assert check(save(**long_table(rng, 1.15)), *MOTION, *LONG)[0] == 1
     assert refused(check(save(**frame.assign(time=frame.time * 2)), *MOTION, *LONG), "0 to 2")
     assert refused(check(save(**frame.drop(15)), *MOTION, *LONG), "'p1' has 10 rows")

@@ -171,3 +171,14 @@ def test_a_missing_reader_names_the_extra(monkeypatch):
         monkeypatch.setitem(sys.modules, module, None)
     with pytest.raises(UsageError, match=r"variatebench\[formats\]"):
         read(data)
+
+
+@pytest.mark.parametrize("spell", [repr, json.dumps, lambda labels: str(np.array(labels))])
+def test_a_printed_list_of_labels(spell):
+    assert read(spell(["H", "T"] * 50), labels=("H", "T")).column(0).tolist() == ["H", "T"] * 50
+
+
+def test_a_condition_may_be_on_the_draws_themselves():
+    for data in FRAME[["x"]].to_csv(), saved(np.savez, x=X):
+        table = read(data, where=(Condition.parse("x>0"),))
+        np.testing.assert_array_equal(table.column(0), X[X > 0])
