@@ -4,28 +4,29 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from variatebench.validators._core.claim import Claim
 from variatebench.validators._core.validator import Tally, register_validator
 from variatebench.validators._data.exhibits import Exhibit, Plot, series
 from variatebench.validators._data.types import Floats
-from variatebench.validators._laws.scalar_law import ScalarLaw
 from variatebench.validators._mcmc.averages import ChainValidator, Comparison, Expected, place
 from variatebench.validators._mcmc.exploration import Exploration
 from variatebench.validators._mcmc.long_run import Averages
-from variatebench.validators._mcmc.margins import Margin, law_of_margins
+from variatebench.validators._mcmc.margins import Margin
 from variatebench.validators._mcmc.stationary import Stationary
 from variatebench.validators._statistics.evidence import BOUND_Z
+from variatebench.validators._structures.categorical import Categorical
 
 _MIN_VISITS = 5  # effective draws that are expected beyond a level, for it to be tested
 
 
-def _reached(law: ScalarLaw, wanted: tuple[float, ...]) -> Floats:
-    """The wanted levels of the CDF, moved to the nearer end of any atom of a lattice."""
-    levels = np.array(wanted)
-    if law.lattice:
-        edges = law.lattice.edges
-        edges = edges[(edges > 1e-12) & (edges < 1 - 1e-12)]
-        levels = edges[np.abs(edges[:, None] - levels).argmin(axis=0)] if edges.size else edges
-    return np.unique(levels)
+def _steps(claim: Claim) -> Floats | None:
+    """Levels that the CDF of a law with atoms takes; None if it takes them all."""
+    if isinstance(claim, Categorical):
+        return np.cumsum(claim.probabilities)
+    law = claim.scalar_law
+    if law is None or law.continuous:
+        return None
+    return law.lattice.edges if law.lattice else law.cdf(law.landmarks)
 
 
 class _Shares(ChainValidator):
@@ -34,8 +35,14 @@ class _Shares(ChainValidator):
     wanted: tuple[float, ...]
 
     def _levels(self, claim: Stationary) -> Floats:
-        law = law_of_margins(claim.claim.tested_claim)
-        return _reached(law, self.wanted) if law else np.empty(0)
+        """The wanted levels, each moved to the nearer end of any atom that it falls in."""
+        wanted, steps = np.array(self.wanted), _steps(claim.claim.tested_claim)
+        if steps is None:
+            return wanted
+        steps = steps[(steps > 1e-12) & (steps < 1 - 1e-12)]
+        if not steps.size:
+            return steps
+        return np.unique(steps[np.abs(steps[:, None] - wanted).argmin(axis=0)])
 
     def terms(self, claim: Stationary, margin: Margin) -> Floats | None:
         levels, u = self._levels(claim), margin.uniforms
@@ -63,7 +70,7 @@ class _Shares(ChainValidator):
         level = self._levels(claim)[term]
         side, p = ("up to", level) if level <= 0.5 else ("above", 1 - level)
         share, error = abs(p + found.mean[margin, term]), found.error[margin, term]
-        where = place(claim, found.exploration.units[margin], side, level)
+        where = place(claim, found.exploration.units[margin], side, level * (1 - 1e-12))
         return (
             f"The chain spends {100 * round(share, 12):.4g}% ± {100 * error:.2g}% of its time at "
             f"{where}, where the law has {100 * p:.4g}%"

@@ -91,7 +91,7 @@ class Invariant(Claim):
         if states.dtype.kind not in "biuf" or states.shape[:1] != (n,) or not states.size:
             raise OutputError(
                 f"start(rng, {n}) gave shape {states.shape} of dtype {states.dtype}; it must give "
-                f"{n} states as an array of numbers"
+                f"{n} states as an array of numbers, so number any labels"
             )
         if problem := not_finite(states):
             raise OutputError(f"among the draws of start, {problem}")

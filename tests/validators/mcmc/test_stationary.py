@@ -96,6 +96,11 @@ def test_a_sticky_tail_is_not_a_failure():
             vb.MultivariateNormal([0, 0], [[1, 0.2], [0.2, 1]]),
             "variance of coordinate 0 − coordinate 1 is",
         ),
+        (
+            ar(0.5, lambda z: np.where(z < -0.6, "rain", "sun")),
+            vb.Categorical({"rain": 1, "sun": 3}),
+            "up to label 'rain', where the law has 25%",
+        ),
         (ar(0.5), stats.expon(), "outside the support"),
     ],
 )
