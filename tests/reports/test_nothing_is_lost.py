@@ -48,7 +48,8 @@ def test_runs_into_one_folder_keep_every_record_even_at_once(tmp_path):
     assert sorted(kept) == [0, 1, 2, 3, 4, 5]
 
 
-def test_the_command_says_where_earlier_work_is_kept(tmp_path, capsys):
+def test_the_command_says_where_earlier_work_is_kept(tmp_path, capsys, monkeypatch):
+    monkeypatch.setattr("variatebench._execution.pools.forking_is_safe", lambda: True)
     RUN.write(tmp_path, html=False)
     (tmp_path / "unfinished.jsonl").write_text('{"suite": "quick"}\n{"name":"finished"}\n')
     small = ["-n", "500", "--seeds", "1", "--jobs", "1", "--validator", "support", "--no-html"]

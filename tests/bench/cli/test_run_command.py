@@ -202,7 +202,13 @@ def test_the_nightly_suite_is_larger_and_takes_a_fresh_seed(cli):
 
 
 @pytest.mark.parametrize(("package", "marked"), [("pkg", True), ("json", True), ("my-kit", False)])
-def test_a_plugin_in_a_package_has_its_relative_imports_on_a_random_seed(cli, package, marked):
+def test_a_plugin_in_a_package_has_its_relative_imports_on_a_random_seed(
+    cli, package, marked, monkeypatch
+):
+    monkeypatch.chdir(cli.folder)
+    monkeypatch.setattr(sys, "path", sys.path.copy())
+    monkeypatch.setattr("variatebench.generators._registry.USER._cases", {})
+    monkeypatch.setattr("variatebench._execution.pools.forking_is_safe", lambda: True)
     inner = cli.folder / package / "inner"
     inner.mkdir(parents=True)
     for folder in (inner, inner.parent) if marked else ():
@@ -212,6 +218,6 @@ def test_a_plugin_in_a_package_has_its_relative_imports_on_a_random_seed(cli, pa
         "import variatebench as vb\nfrom ..samplers import mine\n"
         "vb.register(claims=vb.Always(lambda x: x < 1, 'below 1'))(mine)"
     )
-    done = cli("run", "--plugin", f"{package}/inner/checks.py", "--seed", "random", *SMALL)
-    assert done.returncode == 0, done.stderr
+    options = ["--seed", "random", "--jobs", "1", *map(str, SMALL)]
+    assert main(["run", "--plugin", f"{package}/inner/checks.py", *options]) == 0
     assert cli.record()["settings"]["root_seed"] != 20240229
