@@ -8,7 +8,7 @@ import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from types import CodeType
-from typing import Any, Protocol, TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -16,15 +16,10 @@ from variatebench.validators import Claim, Distribution, UsageError
 from variatebench.validators._data.arguments import require
 from variatebench.validators._data.types import Function
 from variatebench.validators._laws.scipy_laws import parameter_names
+from variatebench.validators._scalars.distribution import BareLaw, is_law
 
 F = TypeVar("F", bound=Function)
 Parameters = Mapping[str, Any]
-
-
-class BareLaw(Protocol):
-    """A law where a claim is expected, which stands for `Distribution(law)`."""
-
-    def cdf(self, x: Any, /) -> Any: ...
 
 
 Stated = Claim | BareLaw | Sequence[Claim | BareLaw]
@@ -62,7 +57,7 @@ class Case:
     def build_claims(self) -> tuple[Claim, ...]:
         built = self._evaluate(self.claims)
         claims = tuple(built) if isinstance(built, list | tuple) else (built,)
-        claims = tuple(Distribution(c) if _is_law(c) else c for c in claims)
+        claims = tuple(Distribution(c) if is_law(c) else c for c in claims)
         rule = "be a claim such as vb.Distribution(law), a law, or a list of them"
         require(claims and all(isinstance(c, Claim) for c in claims), "claims", built, rule)
         return claims
@@ -76,7 +71,7 @@ class Case:
         """A setting is a value, or a function of those parameters that it names."""
         if not callable(setting):
             return setting
-        if _is_law(setting):  # such as stats.gamma, which takes those parameters that it has
+        if is_law(setting):  # such as stats.gamma, which takes those parameters that it has
             names = parameter_names(setting) if hasattr(setting, "shapes") else []
             given = {name: self.params[name] for name in names if name in self.params}
             return setting(**given) if given else setting
@@ -185,12 +180,6 @@ def name_of(function: object) -> str:
         family = type(getattr(law, "dist", law)).__name__
         return f"{family.removesuffix('_gen').removesuffix('_frozen')}.{name}"
     return name
-
-
-def _is_law(value: object) -> bool:
-    if isinstance(value, Claim | type):
-        return False
-    return hasattr(value, "cdf") or hasattr(value, "rvs")
 
 
 def label_of(params: Parameters) -> str:

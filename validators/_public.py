@@ -7,7 +7,6 @@ from variatebench.validators._core.claim import Claim, Context, Observation
 from variatebench.validators._core.sample import Sample
 from variatebench.validators._core.stream import Stream
 from variatebench.validators._core.validator import Finding, Tally, Validator, register_validator
-from variatebench.validators._core.wrappers import Always, Cost, Mapped
 from variatebench.validators._data.draws import Draws
 from variatebench.validators._data.errors import OutputError, UsageError
 from variatebench.validators._data.exhibits import Plot, Table, series
@@ -28,6 +27,7 @@ from variatebench.validators._sources.uniform_source import UniformSource
 from variatebench.validators._structures import Categorical, Permutation, Subset
 from variatebench.validators._vectors.cube import UniformCube
 from variatebench.validators._vectors.gaussian import MultivariateNormal
+from variatebench.validators._wrappers.derived import Always, Cost, Mapped
 
 __all__ = [
     "LKJ",

@@ -1,7 +1,9 @@
 """Drawing a case's output: how many draws `-n` buys, in which calls, and at what cost."""
 
+import enum
 import hashlib
 import time
+import zlib
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -15,7 +17,10 @@ from variatebench.validators._data.recorded import Recorded
 from variatebench.validators._data.types import Floats
 
 _FIXED_SEED = 12_345
-_PILOT, _PROBE = 16, 4096
+_PILOT = 16  # draws from which the size of one is learnt
+_PROBE = 4096  # values in a fingerprint
+# Below this `n` the generator may be slow, and the bench's own calls are cut to match.
+_SMALL_N, _SMALL_PROBE = 1000, 32
 _PCG64_MULTIPLIER = 0x2360ED051FC65DA44385DF649FCCF645
 
 
@@ -28,20 +33,25 @@ def plain(output: Any) -> Any:
     return values_of(output.values if isinstance(output, Recorded) else output)
 
 
-def values_per_draw(case: Case, claims: Sequence[Claim]) -> float:
+def values_per_draw(case: Case, claims: Sequence[Claim], n: int = _SMALL_N) -> float:
     sizes = [claim.values_per_draw() for claim in claims]
     stated = max((size for size in sizes if size is not None), default=1)
     if stated > 1 or None not in sizes:
         return stated
-    pilot = plain(open_stream(case, claims, _FIXED_SEED).draw(_PILOT))
-    size = len(_numbers(pilot)) / _PILOT
+    draws = _PILOT if n >= _SMALL_N else 2
+    pilot = plain(open_stream(case, claims, _FIXED_SEED).draw(draws))
+    size = len(_numbers(pilot)) / draws
     ragged = isinstance(pilot, list | tuple) and size != 1
     return max(size, PATH_OVERHEAD if ragged else 1)
 
 
-def probe(case: Case, claims: Sequence[Claim], size: float) -> tuple[str, bool]:
-    """The stream's fingerprint on a fixed seed, and whether that seed gives it twice."""
-    n = max(draws_for(_PROBE, size), 2)
+def probe(case: Case, claims: Sequence[Claim], size: float, n: int) -> tuple[str, bool]:
+    """The stream's fingerprint on a fixed seed, and whether that seed gives it twice.
+
+    A small `n` gets a shorter fingerprint, which is compared only with its like.
+    """
+    values, digits = (_PROBE, 16) if n >= _SMALL_N else (_SMALL_PROBE, 8)
+    n = max(draws_for(values, size), 2)
     first, second = (_numbers(plain(open_stream(case, claims, _FIXED_SEED).draw(n))) for _ in "12")
     finite = first[np.isfinite(first)]
     noise = 1e-9 * float(np.median(np.abs(finite - np.median(finite)))) if finite.size else 0
@@ -50,16 +60,20 @@ def probe(case: Case, claims: Sequence[Claim], size: float) -> tuple[str, bool]:
     # The irrational factor moves round numbers away from where that rounding could go either way.
     fraction, exponent = np.frexp(np.nan_to_num(first, nan=0.5) * 0.7548776662466927)
     rounded = np.append(np.round(fraction * 2**30), exponent).astype("<i8")
-    return hashlib.sha256(rounded.tobytes()).hexdigest()[:16], bool(repeats)
+    return hashlib.sha256(rounded.tobytes()).hexdigest()[:digits], bool(repeats)
 
 
 def _numbers(values: Any) -> Floats:
-    """All the numbers in an output of any shape, as a new flat array."""
+    """All the numbers in an output of any shape, as a new flat array. A label counts as one."""
     try:
         return np.array(np.real(values), dtype=float).ravel()
     except (TypeError, ValueError):
         nested = isinstance(values, list | tuple | np.ndarray) and np.ndim(values[:0]) > 0
-        return np.concatenate([np.empty(0), *map(_numbers, values)]) if nested else np.empty(0)
+        if nested:
+            return np.concatenate([np.empty(0), *map(_numbers, values)])
+        if not isinstance(values, str | bytes | enum.Enum):
+            return np.empty(0)  # its text may hold an address, which is no part of the stream
+        return np.array([zlib.crc32(str(values).encode(errors="surrogatepass"))], dtype=float)
 
 
 class Meter:

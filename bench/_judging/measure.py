@@ -12,13 +12,13 @@ from variatebench.generators._registry import Case
 from variatebench.reports._record.results import SeedResult
 from variatebench.validators import Claim, Context
 from variatebench.validators._core.sample import Sample, bins_for
-from variatebench.validators._core.validator import VALIDATORS, Finding, Tally, merge
+from variatebench.validators._core.validator import VALIDATORS, Finding, Tally, Validator, merge
 from variatebench.validators._data.recorded import Recorded
 
 CheckId = tuple[int, str]  # the claim's position, and the validator
 # The order of the general checks, whichever room was imported first; a plugin's follow them.
 _ORDER = (
-    *("reproducible", "seed_independence", "repeated_paths"),
+    *("reproducible", "seed_independence", "near_seeds", "repeats", "repeated_paths"),
     *("serial_correlation", "stationarity", "pairs", "triples", "windows", "anderson_darling"),
     *("seed_uniformity", "dents", "low_digits", "normal_scores", "resolution", "support", "tails"),
     *("too_regular", "between_paths", "coordinate_pairs", "covariance", "per_step", "projections"),
@@ -36,6 +36,7 @@ class Task:
     checks: tuple[CheckId, ...]
     first_stage: bool = True
     first_of_case: bool = False
+    refinements: int = 0  # how often the claims are refined
 
 
 @dataclass
@@ -48,6 +49,7 @@ class Outcome:
     seconds: float = 0.0
     words: int = 0
     fingerprint: str = ""
+    takes_seed: bool = False
 
     def add(self, check: CheckId, tally: Tally) -> None:
         self.tallies[check] = merge(self.tallies[check], tally) if check in self.tallies else tally
@@ -75,13 +77,23 @@ def measure(case: Case, claims: Sequence[Claim], task: Task) -> Outcome:
 
 
 def _measure(case: Case, claims: Sequence[Claim], task: Task) -> Outcome:
-    size = drawing.values_per_draw(case, claims)
-    fingerprint, repeats = drawing.probe(case, claims, size) if task.first_of_case else ("", None)
-    meter = drawing.Meter(drawing.open_stream(case, claims, task.seed))
+    size = drawing.values_per_draw(case, claims, task.n)
+    fingerprint, repeats = "", None
+    if task.first_of_case and case.seeded:
+        fingerprint, repeats = drawing.probe(case, claims, size, task.n)
+    for _ in range(task.refinements):
+        claims = refined(claims)
+    stream = drawing.open_stream(case, claims, task.seed)
+    meter = drawing.Meter(stream)
     outcome = tally_calls(meter.batches(task.n, size), claims, task, case.params, repeats)
     outcome.fingerprint, outcome.words = fingerprint, meter.words
     outcome.draws, outcome.seconds = meter.draws, meter.seconds
+    outcome.takes_seed = stream.takes_seed
     return outcome
+
+
+def refined(claims: Sequence[Claim]) -> tuple[Claim, ...]:
+    return tuple(claim.refined() or claim for claim in claims)
 
 
 def tally_calls(
@@ -107,6 +119,7 @@ def tally_calls(
                     claim.tested_claim,
                     claim.tested_claim.observe(claim.select_output(output), context),
                     noise,
+                    seed=task.seed,
                     draws=n,
                     bins=bins_for(task.n),
                     first_of_seed=index == 0,
@@ -118,7 +131,9 @@ def tally_calls(
     if task.first_stage:
         for check, tally in outcome.tallies.items():
             try:
-                outcome.rows[check] = _row(task.seed, judge(claims, check, tally))
+                outcome.rows[check] = _row(
+                    task.seed, judge(VALIDATORS[check[1]], claims[check[0]].tested_claim, tally)
+                )
             except Exception as error:
                 outcome.broken.setdefault(check, CapturedError.of(error))
     return outcome
@@ -134,12 +149,14 @@ def _tally(sample: Sample, checks: Iterable[CheckId], outcome: Outcome) -> None:
             outcome.broken.setdefault(check, CapturedError.of(error))
 
 
-def judge(claims: Sequence[Claim], check: CheckId, tally: Tally) -> Finding:
+def judge(validator: Validator, claim: Claim, tally: Tally) -> Finding:
     with np.errstate(all="ignore"):
-        finding = VALIDATORS[check[1]].judge(claims[check[0]].tested_claim, tally)
+        finding = validator.judge(claim, tally)
     p = finding.p_value
     if (p is None and finding.status == "tested") or (p is not None and not 0 <= p <= 1):
-        raise ValueError(f"the validator {check[1]} gave the p-value {p}, which cannot be judged")
+        raise ValueError(
+            f"the validator {validator.name} gave the p-value {p}, which cannot be judged"
+        )
     return finding
 
 

@@ -22,12 +22,17 @@ _BIT_GENERATORS = ("PCG64", "PCG64DXSM", "Philox", "SFC64", "MT19937")
 
 _LATTICE = "successive values of a linear generator lie on a lattice, here one of only 2^{} points"
 _SHORT_BITS = "modulo a power of two, the last k bits of the state repeat within 2^k steps"
+_OVERLAP = "in a period of only 2^{}, the streams of two random states now and then overlap"
 _NO_REPEATS = "the output is the whole state, so no value repeats within the period of 2^{}"
 
 
 @register(
     claims=lambda: UniformSource(bits=48),
-    known_weakness={"birthday_spacings": _LATTICE.format(48), "low_bits": _SHORT_BITS},
+    known_weakness={
+        "birthday_spacings": _LATTICE.format(48),
+        "low_bits": _SHORT_BITS,
+        "linear_complexity": _SHORT_BITS,
+    },
 )
 def lcg48(rng: RandomSource, n: int, seed: int | None = None) -> Floats:
     """The linear congruential generator 25214903917 x + 11 modulo 2**48."""
@@ -39,6 +44,7 @@ def lcg48(rng: RandomSource, n: int, seed: int | None = None) -> Floats:
     known_weakness={
         "birthday_spacings": _LATTICE.format(31),
         "collisions": _NO_REPEATS.format(31),
+        "seed_independence": _OVERLAP.format(31),
         "chi_square": "long streams overlap in a period of 2^31, so that values count twice",
         "serial_correlation": "16807^1311 is -116 modulo m, so values 1,311 apart lie on 116 lines",
         "pairs": "pairs lie on 16,807 lines, which cannot fill the cells of a fine grid evenly",
@@ -55,6 +61,8 @@ def minstd(rng: RandomSource, n: int, seed: int | None = None) -> Floats:
         "birthday_spacings": _LATTICE.format(38),
         "collisions": _NO_REPEATS.format(38),
         "low_bits": _SHORT_BITS,
+        "linear_complexity": _SHORT_BITS,
+        "seed_independence": _OVERLAP.format(38),
     },
 )
 def mcg40(rng: RandomSource, n: int, seed: int | None = None) -> Floats:

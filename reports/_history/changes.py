@@ -76,9 +76,14 @@ def _case_changes(track: Track, name: str) -> Iterator[tuple[str, str]]:
     elif before.verdict in PROBLEMS:
         was = f"Was {_state(before)} since {_streak(name, entries[:-1])[0].when}."
         yield "fixed", was + context + _not_rerun(before, now)
-    elif now.fingerprint and before.fingerprint not in ("", now.fingerprint):
+    elif _comparable(before, now) and before.fingerprint != now.fingerprint:
         yield "stream changed", f"The law holds.{context}"
     yield from _speed_change([entry.cases[name] for entry in entries])
+
+
+def _comparable(one: CaseResult, other: CaseResult) -> bool:
+    """A run with few values has a shorter fingerprint, from a shorter stream."""
+    return len(one.fingerprint) == len(other.fingerprint) > 0
 
 
 def _state(case: CaseResult) -> str:
@@ -95,7 +100,7 @@ def _context(name: str, old: Entry, new: Entry) -> str:
     """What else differs between two runs: the likely cause."""
     before, after = old.cases[name], new.cases[name]
     text = ""
-    if before.fingerprint and after.fingerprint:
+    if _comparable(before, after):
         same = before.fingerprint == after.fingerprint
         text += " The stream is the same." if same else " The stream changed."
     if before.claims and after.claims and before.claims != after.claims:

@@ -91,10 +91,13 @@ class MarkovChain(StateClaim):
         table, chance = move_residuals(self.matrix, paths[:, :-1], paths[:, 1:], context.noise)
         is_first = np.zeros(paths.shape, bool)
         is_first[:, 0] = True
+        moves = Moves(paths.ravel(), is_first.ravel())
+        if (self.matrix.max(axis=1) == 1).all():  # the uniforms would be the bench's own noise
+            return Observation(details=moves)
         return Observation(
             paths,
             uniforms=table.ravel(),
             table=table if values.ndim == 2 else None,
             surprise=-np.log(np.where(chance > 0, chance, 1)).sum(axis=1),
-            details=Moves(paths.ravel(), is_first.ravel()),
+            details=moves,
         )

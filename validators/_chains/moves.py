@@ -18,10 +18,12 @@ from variatebench.validators._statistics.evidence import (
     binomial,
     chi_square,
     conclude,
+    too_wide,
     worst,
 )
 
 _MAX_SHOWN = 30
+_WIDEST = 0.5  # a bound on a row's probabilities must be below this, and below the largest of them
 _LAGS, _LUMPS = (1, 2, 3), 8
 
 
@@ -40,10 +42,13 @@ def compare_rows(counts: Integers, claimed: Floats, name: Callable[[int, int], s
             f"time{'s' if counts[i, j] > 1 else ''}"
         )
     rows, columns = np.nonzero((claimed > 0) & (claimed < 1) & (visits > 0))
-    if not rows.size:
+    by_chance = ((claimed > 0) & (claimed < 1)).any(axis=1)
+    if not by_chance.any():
         return Finding(
-            0, 1.0, ruled_out="Nothing was left to chance, and nothing forbidden happened"
+            0, 1.0, ruled_out="Nothing is left to chance, and nothing forbidden happened"
         )
+    if not rows.size:
+        return Finding.skipped("No state was left from which chance decides the way")
     k, n, p = counts[rows, columns], visits[rows, 0], claimed[rows, columns]
     error = np.sqrt(p * (1 - p) / n)
     z = (k / n - p) / error
@@ -57,14 +62,22 @@ def compare_rows(counts: Integers, claimed: Floats, name: Callable[[int, int], s
     statistic, df = _pearson_by_row(counts, visits * claimed)
     overall = worst(chi_square(statistic, df), lambda: describe(int(np.argmax(np.abs(z)))))
     off = np.abs(k / n - p)
-    bound = np.minimum(off + BOUND_Z * error + 3 / n, 1)
-    ruled_out = f"Every probability is right to {bound.max():.2g}"
-    if unseen := int(np.count_nonzero(visits == 0)):
-        ruled_out += f", but for those from {unseen} states that were never left"
+    # The true probability may be nearer to a half, and its noise larger, than the observed one.
+    bounds = np.zeros(len(counts))
+    np.maximum.at(bounds, rows, off + BOUND_Z * np.sqrt(k * (1 - k / n)) / n + BOUND_Z**2 / n)
+    sharp = (bounds > 0) & (bounds < _WIDEST * np.minimum(2 * claimed.max(axis=1), 1))
+    ruled_out = f"Every probability is right to {bounds[sharp].max(initial=0):.2g}"
+    if rare := np.count_nonzero(by_chance & ~sharp):
+        ruled_out += f", but for those from {rare} of the states, which were too rarely left"
+    # A rare state is no reason to withhold a pass; rare states that make most of the moves are.
+    enough = 2 * visits[sharp].sum() > visits[by_chance].sum()
     busy = np.flatnonzero(n * p * (1 - p) >= 1000)[:25]
     finding = conclude(
         [overall, worst(binomial(k, n, p), describe)],
         ruled_out,
+        empty=""
+        if enough
+        else f"{visits[by_chance].sum():,} moves are too few to bound their chances",
         effect=float(off.max()),
         signals={f"{rows[i]} to {columns[i]}": float(z[i]) for i in busy},
         note=f"{df} degrees of freedom",
@@ -108,6 +121,7 @@ class TransitionMatrix(Validator[StateClaim]):
     """
 
     name = "transition_matrix"
+    every_stage = True
     claims = (StateClaim,)
     headline_weight = 1.5
 
@@ -123,7 +137,8 @@ class TransitionMatrix(Validator[StateClaim]):
         return tally
 
     def judge(self, claim: StateClaim, tally: Tally) -> Finding:
-        return compare_rows(tally["counts"], claim.move_matrix, "the move from {} to {}".format)
+        finding = compare_rows(tally["counts"], claim.move_matrix, "the move from {} to {}".format)
+        return replace(finding, status="inconclusive") if finding.status == "skipped" else finding
 
     def exhibits(self, claim: StateClaim, tally: Tally) -> Sequence[Exhibit]:
         paths = (series("steps", "", range(len(path)), path) for path in tally.get("path", ()))
@@ -139,6 +154,7 @@ class InitialState(Validator[StateClaim]):
     """
 
     name = "initial_state"
+    every_stage = True
     claims = (StateClaim,)
     headline_weight = 1.5
 
@@ -205,4 +221,5 @@ class Memory(Validator[StateClaim]):
             [family(lag, test) for lag, test in tests.items()],
             f"An earlier state changes the chances of a move by less than {bound:.1%} "
             "(root mean square)",
+            empty=too_wide(bound),
         )

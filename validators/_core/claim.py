@@ -1,6 +1,6 @@
 """What a claim is: a promise, and a way to turn a generator's output into evidence."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, ClassVar
 
@@ -12,6 +12,7 @@ from variatebench.validators._data.draws import values_of
 from variatebench.validators._data.exhibits import Exhibit, Plot, series
 from variatebench.validators._data.recorded import Rounding
 from variatebench.validators._data.types import Array, Floats, Function
+from variatebench.validators._laws.flaws import Flaws, inspect_law
 from variatebench.validators._laws.scalar_law import ScalarLaw
 
 
@@ -32,7 +33,8 @@ class Observation:
     `uniforms` should be independent and uniform on (0, 1), in the order drawn: the whole
     battery runs on them. `table` is the same with one row for each vector or path, and adds the
     joint tests. `impossible` describes output that the claim forbids. `slack` is the CDF error
-    that the uniforms are allowed, and `blur` the part of it that is due to rounding.
+    that the uniforms are allowed, and `blur` the part of it that is due to rounding. Where less
+    is due in the tails, `slack_at(u)` gives it for an array of levels.
     """
 
     values: Any = None
@@ -42,6 +44,7 @@ class Observation:
     impossible: str = ""
     slack: float = 0.0
     blur: float = 0.0
+    slack_at: Callable[[Floats], Floats] | None = None
     scores: Floats | None = None  # the normal scores of `table`, where they come for free
     keys: Array | None = None  # equal for equal paths; needed only if `values` is not an array
     surprise: Floats | float | None = None  # for each path, at most -log P(this very path)
@@ -93,6 +96,18 @@ class Claim:
             return ()
         dots = series("points", "", *values[:300, :2].T)
         return (Plot("The first draws", "coordinate 0", "coordinate 1", (dots,)),)
+
+    def refined(self) -> "Claim | None":
+        """This claim on finer steps, to be tried if a finding is `too_coarse`; or None."""
+        return None
+
+    def inspect_reference(self, values: Floats, levels: Floats) -> Flaws | None:
+        """Where the reference contradicts itself; asked before a failure of fit is final.
+
+        `values` are some that were drawn, and `levels` those of the uniforms that the failures
+        point to.
+        """
+        return inspect_law(self.scalar_law, values, levels) if self.scalar_law else None
 
     @property
     def tested_claim(self) -> "Claim":

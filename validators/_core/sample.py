@@ -39,6 +39,7 @@ class Sample(Generic[C]):
     observation: Observation
     noise: np.random.Generator = field(default_factory=lambda: np.random.default_rng(0))
     _: KW_ONLY
+    seed: int = 0
     draws: int = 0  # in this call
     bins: int = 1 << 14  # of `histogram`; the same power of two in every call of a case
     first_of_seed: bool = True  # the first call on its seed
@@ -63,6 +64,8 @@ class Sample(Generic[C]):
         if not (self.first_claim and isinstance(values, np.ndarray)):
             return None
         totals = values[:_MAX_RANKED].reshape(min(len(values), _MAX_RANKED), -1).sum(axis=1)
+        if len(totals) > 1 and (totals == totals[0]).all():
+            return None  # the ranks would be the bench's own noise
         shuffle = self.noise.permutation(len(totals))
         ranks = np.empty(len(totals))
         ranks[shuffle[np.argsort(totals[shuffle])]] = np.arange(len(totals)) + 0.5

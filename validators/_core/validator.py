@@ -32,7 +32,7 @@ class Finding:
 
     `p_value` must be valid, or conservative, if the claim holds. `problem` is shown if the check
     fails: what, where and how much. `ruled_out` is shown if it passes. Both are sentences
-    without a full stop.
+    without a full stop. A finding that is inconclusive or skipped can still fail by its p-value.
     """
 
     statistic: float | None = None
@@ -48,6 +48,10 @@ class Finding:
     interval: tuple[float, float] | None = None
     signals: dict[str, float] = field(default_factory=dict)  # each N(0, 1) if the claim holds
     metrics: dict[str, float] = field(default_factory=dict)
+    precedence: int = 0  # higher for a cause, whose symptoms would fail other checks
+    advice: str = ""  # a sentence that follows the problem, such as which claim to make instead
+    levels: tuple[float, float] = (0.0, 1.0)  # of the uniforms, between which the problem lies
+    too_coarse: bool = False  # inconclusive, but `Claim.refined` may settle it
 
     @classmethod
     def impossible(cls, problem: str) -> "Finding":
@@ -75,6 +79,8 @@ class Validator(Generic[C]):
     # Of several failures, the one with the greatest weight times strength is the headline.
     headline_weight: ClassVar[float] = 1.0
     telling: ClassVar[float] = 1.0  # another name for it
+    # One that can find impossible output also runs whenever another check is being confirmed.
+    every_stage: ClassVar[bool] = False
 
     def __init_subclass__(cls, **keywords: Any) -> None:
         super().__init_subclass__(**keywords)

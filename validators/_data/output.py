@@ -8,23 +8,44 @@ import numpy as np
 from variatebench.validators._data.errors import OutputError
 from variatebench.validators._data.types import Array
 
+# numpy has no such type, so its values travel as float32 with this mark.
+BFLOAT16 = np.dtype(np.float32, metadata={"format": "bfloat16"})
+
 
 def real_array(output: Any, *shapes: Sequence[int | None]) -> Array:
     """`output` as an array of real numbers with one of `shapes`, in which None is any size."""
+    values = as_array(output)
+    if values.dtype.kind not in "biuf" and not _holds_reals(values):
+        kind = f" of dtype {values.dtype}" if values.ndim else ""
+        raise OutputError(f"the generator returned {type(output).__name__}{kind}, not real numbers")
+    if shapes and not any(_fits(values.shape, shape) for shape in shapes):
+        if values.shape[1:] == (1,) and any(_fits(values.shape[:1], shape) for shape in shapes):
+            return real_array(values[:, 0])
+        wanted = " or ".join(str(tuple(shape)).replace("None", "any") for shape in shapes)
+        raise OutputError(f"the generator returned shape {values.shape}; the claim needs {wanted}")
+    if values.dtype.kind == "O" and not all(isinstance(v, int) for v in values.flat):
+        return values.astype(float)
+    return values
+
+
+def as_array(output: Any) -> Array:
+    """Whatever numpy can convert; also torch's tensors that it cannot, and bfloat16."""
+    if hasattr(output, "detach") and hasattr(output, "float"):
+        tensor = output.detach()
+        if str(tensor.dtype).endswith("bfloat16"):
+            return np.asarray(tensor.float()).view(BFLOAT16)
+        output = tensor
     try:
         values = np.asarray(output)
     except ValueError:
         raise OutputError("the generator returned rows of unequal lengths") from None
     if np.ma.is_masked(output):
-        values = np.ma.filled(output.astype(float), np.nan)
-    if values.dtype.kind not in "biuf" and not _holds_reals(values):
-        kind = f" of dtype {values.dtype}" if values.ndim else ""
-        raise OutputError(f"the generator returned {type(output).__name__}{kind}, not real numbers")
-    if shapes and not any(_fits(values.shape, shape) for shape in shapes):
-        wanted = " or ".join(str(tuple(shape)).replace("None", "any") for shape in shapes)
-        raise OutputError(f"the generator returned shape {values.shape}; the claim needs {wanted}")
-    if values.dtype.kind == "O" and not all(isinstance(v, int) for v in values.flat):
-        return values.astype(float)
+        return np.asarray(np.ma.filled(output.astype(float), np.nan))
+    if values.dtype.name == "bfloat16":
+        return values.astype(np.float32).view(BFLOAT16)
+    # numpy turns whole numbers on both sides of 2**63 into doubles, and loses their digits.
+    if values.dtype == float and isinstance(output, list) and all(type(v) is int for v in output):
+        return np.array(output, dtype=object) if output else values
     return values
 
 

@@ -17,8 +17,10 @@ from variatebench.validators._statistics.evidence import (
     binomial,
     conclude,
     skewed_normal,
+    too_wide,
     worst,
 )
+from variatebench.validators._statistics.means import TAIL_ASSUMED
 
 _BATCHES = 4 ** np.arange(7)
 _INTERVAL_SIZES = (256, 4096)
@@ -79,7 +81,6 @@ class Bias(Validator[Estimate]):
         metrics = {"estimate": estimate, "variance": moments.means.variance[0]}
         if claim.baseline and metrics["variance"]:
             metrics["reduction_factor"] = claim.baseline / metrics["variance"]
-        caveat = ", but for what an unseen tail may add" if moments.means.unbounded[0] else ""
         reach = (finding.critical_value or 0) * error
         return replace(
             finding,
@@ -87,7 +88,7 @@ class Bias(Validator[Estimate]):
             critical_value=claim.value + np.copysign(reach, estimate - claim.value),
             interval=(estimate - 1.96 * error, estimate + 1.96 * error),
             problem=f"The estimator is biased. {finding.problem}",
-            ruled_out=f"Bias below {moments.means.bound[0]:.2g}{caveat}",
+            ruled_out=f"Bias below {moments.means.bound[0]:.2g}, {TAIL_ASSUMED}",
             metrics=metrics,
         )
 
@@ -205,6 +206,7 @@ class ErrorRate(Validator[Estimate]):
         return conclude(
             [family],
             f"Up to n = {sizes[-1]:,}, the error falls like n to the power -0.5 ± {bound:.2g}",
+            empty=too_wide(bound, 0.5),
             metrics={"exponent": exponent},
         )
 

@@ -61,7 +61,7 @@ class JumpProcess(StateClaim):
         pairs = [_pair(path) for path in sequence(values, context.n, "pairs (times, states)")]
         flat, counts = flatten([times for times, _ in pairs], "jump times")
         states, lengths = flatten([states for _, states in pairs], "states")
-        events = Events.of(flat, counts, Resolution.of(flat, context.rounding))
+        events = Events.of(flat, counts, Resolution.of(flat, context.rounding, least=24))
         if impossible := self._not_states(states) or events.impossible(self.horizon):
             return Observation(impossible=impossible)
         jumps = self._jumps(events, states.astype(np.int64), lengths)

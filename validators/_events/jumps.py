@@ -9,7 +9,14 @@ from variatebench.validators._core.sample import Sample
 from variatebench.validators._core.validator import Finding, Tally, Validator, register_validator
 from variatebench.validators._data.exhibits import Exhibit, Plot, series
 from variatebench.validators._events.jump_process import JumpProcess, Jumps
-from variatebench.validators._statistics.evidence import BOUND_Z, conclude, poisson, worst
+from variatebench.validators._statistics.evidence import (
+    BOUND_COUNT,
+    BOUND_Z,
+    conclude,
+    poisson,
+    too_wide,
+    worst,
+)
 
 
 @register_validator
@@ -54,10 +61,12 @@ class HoldingTimes(Validator[JumpProcess]):
             ),
         )
         off = np.abs(jumps / due - 1)
-        bound = (off + BOUND_Z / np.sqrt(due) + 3 / due).max()
-        return conclude(
-            [family], f"Every mean holding time is right to {bound:.1%}", effect=off.max()
-        )
+        bounds = off + (BOUND_Z * np.sqrt(np.maximum(jumps, due)) + BOUND_COUNT) / due
+        sharp = bounds < 0.5
+        ruled_out = f"Every rate of leaving a state is right to {bounds[sharp].max(initial=0):.1%}"
+        if rare := np.count_nonzero(claim.exit_rates) - np.count_nonzero(sharp):
+            ruled_out += f", but for {rare} that were too rarely seen"
+        return conclude([family], ruled_out, empty=too_wide(bounds.min(), 0.5), effect=off.max())
 
     def exhibits(self, claim: JumpProcess, tally: Tally) -> Sequence[Exhibit]:
         paths = (series("steps", "", *path) for path in tally.get("path", ()))

@@ -61,7 +61,7 @@ class PoissonProcess(Claim):
 
     def observe(self, values: Any, context: Context) -> Observation:
         flat, counts = flatten(sequence(values, context.n, "arrays of arrival times"), "arrivals")
-        events = Events.of(flat, counts, Resolution.of(flat, context.rounding))
+        events = Events.of(flat, counts, Resolution.of(flat, context.rounding, least=24))
         if impossible := events.impossible(self.horizon) or self._at_rate_zero(events):
             return Observation(impossible=impossible)
         varying = callable(self.rate)

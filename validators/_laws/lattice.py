@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from variatebench.validators._data.types import Floats
-from variatebench.validators._laws import scipy_laws
 from variatebench.validators._laws.law import Law
 
 _MAX_VALUES = 1 << 17
@@ -35,7 +34,7 @@ def tabulate(law: Law) -> Lattice | None:
     if high - low > _MAX_VALUES or max(-low, high) > 2**50:
         return None
     values = np.arange(low, high)
-    if law.integer and scipy_laws.repaired_cdf(law.source) is None:
+    if law.integer and not law.repaired:
         cumulative = np.cumsum(law.source.pmf(values))  # several of scipy's CDFs are quadratic
         cumulative /= cumulative[-1]
     else:

@@ -25,13 +25,17 @@ class Law:
     def __init__(self, source: Any) -> None:
         has_cdf = callable(getattr(source, "cdf", None))
         require(has_cdf, "law", source, "be a scipy distribution or an object with a cdf method")
-        self.source = source
         self.description = scipy_laws.describe(source)
+        # All the numbers here are counted from `origin`, which is 0 but for huge integers.
+        self.origin, source = scipy_laws.recentred(source)
+        self.source = source
         self.integer = scipy_laws.is_integer(source)
         self.continuous = scipy_laws.is_continuous(source) or isinstance(source, DensityLaw)
-        self._stated_support = self._ask_support()
-        self._cdf = on_arrays(scipy_laws.repaired_cdf(source) or source.cdf)
-        self._range = self._stated_support or (-np.inf, np.inf)
+        self.stated_support = self._ask_support()
+        repair = scipy_laws.repaired_cdf(source)
+        self.repaired = repair is not None
+        self._cdf = on_arrays(repair or source.cdf)
+        self._range = self.stated_support or (-np.inf, np.inf)
         self.bracket = self._reach(-1), self._reach(+1)
         # A hand-written formula such as x**2 is trusted only until it has reached 0 and 1.
         at_low, at_high = self.cdf(np.array(self.bracket))
@@ -75,8 +79,8 @@ class Law:
     @cached_property
     def support(self) -> tuple[float, float]:
         """Bounds that no draw may pass. Where only the CDF tells them, they have a margin."""
-        if self._stated_support:
-            return self._stated_support
+        if self.stated_support:
+            return self.stated_support
         first, last = self.quantile(np.array([5e-324, 1.0]))
         low, high = self._range
         return (

@@ -30,7 +30,7 @@ def lattice_moments(law: Law, lattice: Lattice) -> LawMoments:
         z = (lattice.values - centre - origin) / scale
         return np.asarray(lattice.probabilities @ np.vander(z, len(_ORDERS), increasing=True))
 
-    return _standardise(about, centre, law.spread, 0.0)
+    return _standardise(about, centre, law, 0.0)
 
 
 @np.errstate(all="ignore")
@@ -54,15 +54,15 @@ def moments_from_cdf(law: Law, cdf: quadrature.Integrand, blur: float) -> LawMom
         slopes = weights @ np.vander(z, len(_ORDERS) - 1, increasing=True) * _ORDERS[1:]
         return np.asarray((-origin / scale) ** _ORDERS + np.append(0, slopes) / scale)
 
-    return _standardise(about, centre, law.spread, 4 * error)
+    return _standardise(about, centre, law, 4 * error)
 
 
 @np.errstate(all="ignore")
 def _standardise(
-    about: Callable[[float, float], Floats], centre: float, spread: float, error: float
+    about: Callable[[float, float], Floats], centre: float, law: Law, error: float
 ) -> LawMoments:
     """`about(origin, scale)` gives the moments of (X − centre − origin) / scale."""
-    scale = spread or 1.0
+    scale = float(np.ptp(law.landmarks / 2)) or 1.0  # the quartiles may both underflow
     shift = about(0, scale)[1] * scale
     deviation = float(np.sqrt(about(shift, scale)[2]) * scale)
     standard = about(shift, deviation or 1.0)

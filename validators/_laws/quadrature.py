@@ -32,11 +32,13 @@ def integrate(f: Integrand, left: Floats, right: Floats) -> Floats:
     return np.asarray((f(nodes.ravel()).reshape(nodes.shape) * weights).sum(axis=1))
 
 
-def refine(f: Integrand, knots: Floats, accuracy: float, noise: float = 0) -> tuple[Floats, float]:
+def refine(
+    f: Integrand, knots: Floats, accuracy: float, noise: float = 0, most: int = _MAX_PANELS
+) -> tuple[Floats, float]:
     """Halve panels until each is right to `accuracy` of the whole integral.
 
-    `noise` is the error in the values of `f`, which no halving removes. Returns the knots and an
-    estimate of the error that is left.
+    `noise` is the error in the values of `f`, which no halving removes. Halving stops at about
+    `most` panels. Returns the knots and an estimate of the error that is left.
     """
     left, right = knots[:-1], knots[1:]
     whole = integrate(f, left, right)
@@ -46,7 +48,7 @@ def refine(f: Integrand, knots: Floats, accuracy: float, noise: float = 0) -> tu
         first, second = integrate(f, left, middle), integrate(f, middle, right)
         change = np.abs(first + second - whole)
         allowed = accuracy * (settled + np.abs(first + second).sum()) + noise * (right - left)
-        split = (change > allowed) & (left < middle) & (middle < right) & (count < _MAX_PANELS)
+        split = (change > allowed) & (left < middle) & (middle < right) & (count < most)
         settled += np.abs(whole[~split]).sum()
         error += change[~split].sum()
         if not split.any():

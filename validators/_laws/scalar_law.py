@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from variatebench.validators._data.types import Floats, Integers
+from variatebench.validators._laws.functions import on_arrays
 from variatebench.validators._laws.interpolation import FastCdf
 from variatebench.validators._laws.lattice import Lattice, tabulate
 from variatebench.validators._laws.law import Law
@@ -58,6 +59,30 @@ class ScalarLaw(Law):
             return self.near_quantile(u)
         return lattice.values[np.searchsorted(lattice.edges[1:], np.clip(u, 1e-300, 1) - 1e-15 * u)]
 
+    def name_value(self, x: float, digits: int = 6) -> str:
+        if (self.integer or self.lattice) and abs(x) < 1e19:
+            return f"x = {self.origin + round(x)}"
+        return f"x = {x:.{digits}g}"
+
+    def has_density_at(self, x: Floats) -> bool:
+        """If it has, a CDF that is flat there is at fault, and marks no gap or end."""
+        pdf = getattr(self.source, "pdf", None)
+        return callable(pdf) and bool((on_arrays(pdf)(x) > 0).all())
+
+    def overflows(self, resolution: Resolution) -> bool:
+        """Whether the law reaches from within the format's range to beyond it."""
+        sizes = np.abs(self.landmarks)
+        return bool(sizes.min() < resolution.overflow < sizes.max())
+
+    def shifted_mass(self, u: Floats, resolution: Resolution) -> Floats:
+        """The mass that rounding may move across the quantiles at `u`.
+
+        A value near zero may be the difference of two that are as large as the law's spread.
+        """
+        x = self.near_quantile(u)
+        error = 2 * resolution.binary_error(np.maximum(np.abs(x), self.spread))
+        return np.asarray(self.cdf(x + error) - self.cdf(x - error))
+
     def blur(self, resolution: Resolution) -> float:
         """The CDF error that binary rounding may cause: the most mass within a few ulps.
 
@@ -72,14 +97,21 @@ class ScalarLaw(Law):
 
     def bounds(self, x: Floats, resolution: Resolution) -> Bounds:
         """F just below and at each stored value, from the law itself."""
-        low, high = (x - 1, x) if self.integer else resolution.cell(x)
+        low, high = resolution.integer_cell(x) if self.integer else resolution.cell(x)
         return self.cdf(low), self.cdf(high)
 
     def fast_bounds(self, x: Floats, resolution: Resolution) -> Bounds:
         """As `bounds`, at table speed. Both are one array if no value has noticeable mass."""
-        if self.integer:
-            return self.at_integers(x - 1), self.at_integers(x)
-        if resolution.text:
+        if resolution.lumps_huge:
+            low, high = resolution.cell(x)
+            if self.integer:
+                moderate = np.abs(x) < resolution.overflow
+                low[moderate], high[moderate] = resolution.integer_cell(x[moderate])
+            return self.cdf(low), self.cdf(high)
+        if self.integer or self.lattice:
+            low, high = resolution.integer_cell(x)
+            return self.at_integers(low), self.at_integers(high)
+        if resolution.text or resolution.bits < 24:
             low, high = resolution.cell(x)
             return self.fast_cdf(low), self.fast_cdf(high)
         high = self.fast_cdf.where_smooth(x)
@@ -120,4 +152,5 @@ class ScalarDetails:
     x: Floats  # the values as doubles
     resolution: Resolution
     bounds: Bounds
+    tolerance: float
     value_counts: Integers | None  # by the cells of the law's lattice, if it has one

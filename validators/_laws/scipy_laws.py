@@ -8,8 +8,10 @@ from scipy import special, stats
 
 from variatebench.validators._data.types import Floats
 
+# From these sizes on, scipy's functions are worse than the expansions below.
 _LARGE_SHAPE = 1e5
 _LARGE_VARIANCE = 1e10
+_FAR = 2**48  # beyond it, the CDF's arithmetic in doubles starts to lose single integers
 
 
 def _family(law: Any) -> Any:
@@ -27,6 +29,8 @@ def is_continuous(law: Any) -> bool:
     family = _family(law)
     if isinstance(family, stats.rv_continuous):
         return type(family).__module__.startswith("scipy.")
+    if "Mixture" in _bases(law):
+        return all(map(is_continuous, law.components))
     return "ContinuousDistribution" in _bases(law)
 
 
@@ -70,29 +74,60 @@ def _spell(value: Any) -> str:
     return f"{value:.6g}" if isinstance(value, float) else str(value)
 
 
+def _identify(law: Any) -> tuple[type, dict[str, Any]]:
+    """The class of scipy's own family that `law` is of, in either API, and its arguments."""
+    bases = _bases(law)
+    if "ShiftedScaledDistribution" in bases and np.all(law.scale > 0):
+        kind, inner = _identify(getattr(law, "_dist", None))
+        loc = law.loc + law.scale * inner.get("loc", 0)
+        return kind, {**inner, "loc": loc, "scale": law.scale * inner.get("scale", 1)}
+    if type(law) is getattr(stats, "Binomial", None):
+        return type(stats.binom), {"n": law.n, "p": law.p}
+    # `make_distribution` borrows the methods of a classic family.
+    formulas = (getattr(law, f"_{name}_formula", None) for name in ("pdf", "pmf"))
+    for family in (_family(getattr(formula, "__self__", None)) for formula in formulas):
+        if family is not None and "CustomDistribution" in bases:
+            shapes = (family.shapes or "").replace(",", " ").split()
+            return type(family), {name: getattr(law, name) for name in shapes}
+    return type(_family(law)), parameters(law)
+
+
 def repaired_cdf(law: Any) -> Callable[[Floats], Floats] | None:
-    """A sound CDF for the laws whose own would blame a correct generator, else None.
+    """A sound CDF for the laws whose own is wrong or too slow, else None.
 
     `gammainc` stops its series early beyond 4.5 standard deviations of a large shape, so that
     `poisson(1e12).sf` is a hundred times too small there. `zipf.cdf` sums term by term, and
     `binom.cdf` turns slow and noisy at a huge variance.
     """
-    given, name = parameters(law), getattr(_family(law), "name", "")
+    kind, given = _identify(law)
     if not given:
         return None
     loc, scale = given.get("loc", 0), given.get("scale", 1)
-    if name == "zipf":
+    if kind is type(stats.zipf):
         a = given["a"]
         return lambda x: 1 - special.zeta(a, np.maximum(x - loc, 0) + 1) / special.zeta(a)
-    if name == "poisson" and given["mu"] > _LARGE_SHAPE:
+    if kind is type(stats.poisson) and given["mu"] > _LARGE_SHAPE:
         return lambda x: _gamma_tail(np.maximum(x - loc + 1, 1e-300), given["mu"], upper=True)
-    if name == "binom" and given["n"] * given["p"] * (1 - given["p"]) > _LARGE_VARIANCE:
+    if kind is type(stats.binom) and given["n"] * given["p"] * (1 - given["p"]) > _LARGE_VARIANCE:
         return lambda x: _wide_binomial(x - loc, given["n"], given["p"])
-    if name in ("gamma", "erlang", "chi2"):
-        shape, scale = (given["df"] / 2, 2 * scale) if name == "chi2" else (given["a"], scale)
+    if kind in (type(stats.gamma), type(stats.erlang), type(stats.chi2)):
+        shape, scale = (given["df"] / 2, 2 * scale) if "df" in given else (given["a"], scale)
         if shape > _LARGE_SHAPE:
             return lambda x: _gamma_tail(shape, np.maximum((x - loc) / scale, 1e-300), upper=False)
     return None
+
+
+def recentred(law: Any) -> tuple[int, Any]:
+    """An integer law that lies where doubles skip integers, as an origin and the law from there."""
+    given = parameters(law)
+    if not (given and is_integer(law)) or any(np.ndim(value) for value in given.values()):
+        return 0, law
+    origin, shapes = int(given.get("loc", 0)), {k: v for k, v in given.items() if k != "loc"}
+    if type(law.dist) is type(stats.randint) and len(shapes) == 2:
+        low, high = int(shapes["low"]), int(shapes["high"])
+        if abs(low + origin) > high - low:
+            origin, shapes = origin + low, {"low": 0, "high": high - low}
+    return (origin, law.dist(**shapes)) if abs(origin) > _FAR else (0, law)
 
 
 def _wide_binomial(k: Floats, n: int, p: float) -> Floats:

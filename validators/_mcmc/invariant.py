@@ -10,13 +10,13 @@ from scipy import stats
 
 from variatebench.validators._core.claim import Claim, Context, Observation
 from variatebench.validators._core.stream import Stream, call_sizes, draws_for
-from variatebench.validators._core.wrappers import Mapped
 from variatebench.validators._data.arguments import integer, require
 from variatebench.validators._data.errors import OutputError, UsageError
 from variatebench.validators._data.output import not_finite, real_array
 from variatebench.validators._data.types import Array, Floats, Function
 from variatebench.validators._mcmc.driven import DrivenStream
 from variatebench.validators._mcmc.stationary import claim_on_draws
+from variatebench.validators._wrappers.derived import Mapped
 
 _PILOT = 4096  # starts that are drawn once, on a seed of their own, to learn what states are like
 _NEVER_BY_CHANCE = 1e-12

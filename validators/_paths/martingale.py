@@ -1,6 +1,7 @@
 """A martingale's mean, and the unpredictability of its increments."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,8 +10,9 @@ from variatebench.validators._core.validator import Finding, Tally, Validator, r
 from variatebench.validators._data.exhibits import Exhibit, Plot, series
 from variatebench.validators._data.types import Array
 from variatebench.validators._paths.martingale_claim import Martingale
+from variatebench.validators._scalars.stated_moments import UNSETTLED
 from variatebench.validators._statistics.evidence import MIN_VALUES, conclude, worst
-from variatebench.validators._statistics.means import ZeroMeans, sums
+from variatebench.validators._statistics.means import TAIL_ASSUMED, ZeroMeans, sums
 
 _BETS = ("it is above its start", "it has just risen")
 
@@ -50,28 +52,30 @@ class MartingaleValidator(Validator[Martingale]):
         gains = ZeroMeans(tally["gains"], 2 * rounding * len(claim.times))
         if levels.n < MIN_VALUES:
             return Finding.too_few(levels.n, MIN_VALUES, "paths")
-        families = [
-            worst(
-                levels.evidence,
-                lambda i: (
-                    f"The mean at t = {times[i]:.4g} is {claim.start + levels.mean[i]:.6g} ± "
-                    f"{levels.error[i]:.2g}, not {claim.start:.6g}"
-                ),
-            ),
-            worst(
-                gains.evidence,
-                lambda i: (
-                    f"The increments can be predicted: betting on a rise when {_BETS[i]} gains "
-                    f"{gains.mean[i]:.3g} ± {gains.error[i]:.2g} a path"
-                ),
-            ),
-        ]
-        return conclude(
-            families,
-            f"The mean stays within {levels.bound.max():.2g} of {claim.start:.6g}",
+
+        def level(i: int) -> str:
+            return (
+                f"The mean at t = {times[i]:.4g} is {claim.start + levels.mean[i]:.6g} ± "
+                f"{levels.error[i]:.2g}, not {claim.start:.6g}"
+            )
+
+        def gain(i: int) -> str:
+            return (
+                f"The increments can be predicted: betting on a rise when {_BETS[i]} gains "
+                f"{gains.mean[i]:.3g} ± {gains.error[i]:.2g} a path"
+            )
+
+        finding = conclude(
+            [worst(levels.evidence, level), worst(gains.evidence, gain)],
+            f"The mean stays within {levels.bound.max():.2g} of {claim.start:.6g}, {TAIL_ASSUMED}",
             effect=float(levels.mean[-1]),
             signals={"last mean": float(levels.scores[-1])} if levels.light[-1] else {},
         )
+        for unsettled, describe in (levels.doubtful | ~levels.sharp, level), (gains.doubtful, gain):
+            if unsettled.any():
+                note = f"{describe(np.flatnonzero(unsettled)[-1])}. {UNSETTLED}"
+                return replace(finding, status="inconclusive", note=note)
+        return finding
 
     def exhibits(self, claim: Martingale, tally: Tally) -> Sequence[Exhibit]:
         levels, times = ZeroMeans(tally["levels"]), claim.times[_checked(claim)]

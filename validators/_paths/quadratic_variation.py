@@ -14,11 +14,13 @@ from variatebench.validators._paths.brownian import BrownianMotion
 from variatebench.validators._statistics.evidence import (
     BOUND_Z,
     MIN_VALUES,
+    SYMPTOM,
     Evidence,
     conclude,
     is_exact,
     shrink,
     skewed_normal,
+    too_wide,
     worst,
     z_of,
 )
@@ -90,7 +92,8 @@ class QuadraticVariation(Validator[BrownianMotion]):
 
         families = [worst(Evidence(level.p[:1], level.z[:1]), describe)]
         if len(grids) > 1:
-            families.append(worst(Evidence(level.p[1:], level.z[1:]), lambda i: describe(i + 1)))
+            coarse = worst(Evidence(level.p[1:], level.z[1:]), lambda i: describe(i + 1))
+            families.append(replace(coarse, precedence=SYMPTOM))  # of a drift, or of correlation
         excess = fourth[0] / variance[0] ** 2
         if paths >= 500 * (1 + excess) and allowed[0] < deviation[0] / 100:
             ratio = tally["squares"][0] / paths - (tally["sum"][0] / paths) ** 2
@@ -104,6 +107,7 @@ class QuadraticVariation(Validator[BrownianMotion]):
         finding = conclude(
             families,
             f"The mean quadratic variation is within {bound:.2%} of {mean[0]:.6g}",
+            empty=too_wide(bound),
             effect=observed[0] / mean[0] - 1,
             interval=(observed[0] - 1.96 * error[0], observed[0] + 1.96 * error[0]),
             signals={"mean": float(z[0])} if is_exact(allowed[0] / deviation[0], paths) else {},

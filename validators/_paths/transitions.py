@@ -12,8 +12,9 @@ from variatebench.validators._data.exhibits import Exhibit
 from variatebench.validators._data.output import not_finite, offenders, real_array
 from variatebench.validators._data.types import Array, Floats, Function
 from variatebench.validators._laws import scipy_laws
+from variatebench.validators._laws.flaws import Flaws, inspect_law
 from variatebench.validators._laws.resolution import Resolution
-from variatebench.validators._laws.scalar_law import spread_over
+from variatebench.validators._laws.scalar_law import ScalarLaw, spread_over
 from variatebench.validators._paths.pictures import transition_paths
 
 
@@ -45,7 +46,7 @@ class Transitions(Claim):
 
     def observe(self, values: Any, context: Context) -> Observation:
         values = real_array(values, (context.n, len(self.times)))
-        resolution = Resolution.of(values, context.rounding)
+        resolution = Resolution.of(values, context.rounding, least=24)
         if impossible := not_finite(values) or self._wrong_start(values[:, 0], resolution):
             return Observation(impossible=impossible)
         by_time = np.ascontiguousarray(values.T, dtype=float)
@@ -73,6 +74,14 @@ class Transitions(Claim):
             blur=blur,
             surprise=-np.log(np.clip(high - low, min(16 * blur, 1), 1)).sum(axis=0),
         )
+
+    def inspect_reference(self, values: Floats, levels: Floats) -> Flaws | None:
+        """The law of the first path's first step stands for the others."""
+        try:
+            law = ScalarLaw(self.law(self.times[0], self.times[1], np.float64(values[0])))
+            return inspect_law(law, values[1::2], levels)
+        except Exception:  # a law that is written for arrays of starts only
+            return None
 
     def _wrong_start(self, first: Array, resolution: Resolution) -> str:
         if self.start is None:

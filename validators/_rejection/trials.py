@@ -1,6 +1,7 @@
 """The work of a rejection method."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from scipy import special
@@ -51,15 +52,20 @@ class AcceptanceRateValidator(Validator[AcceptanceRate]):
         )
         low = special.betaincinv(k, n - k + 1, 0.025) if k else 0.0
         high = special.betaincinv(k + 1, n - k, 0.975) if k < n else 1.0
-        return conclude(
+        bound = abs(seen - rate) + BOUND_Z * np.sqrt(seen * (1 - seen) / n) + BOUND_Z**2 / n
+        finding = conclude(
             [worst(binomial(k, n, rate), lambda: told)],
-            f"The acceptance rate is within {abs(seen - rate) + BOUND_Z * error + 3 / n:.2g} of "
-            f"{rate:.5g}",
+            f"The acceptance rate is within {bound:.2g} of {rate:.5g}",
             statistic=seen,
             critical_value=rate + np.copysign(1.96 * error, seen - rate),
             interval=(low, high),
             effect=seen - rate,
             signals={"rate": (seen - rate) / error} if n * error > 30 else {},
+        )
+        if bound < rate:
+            return finding
+        return replace(
+            finding, status="inconclusive", note=Finding.too_few(k, MIN_VALUES, "draws").note
         )
 
 

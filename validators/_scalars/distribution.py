@@ -1,19 +1,28 @@
 """Claims that independent scalar draws follow a law."""
 
-from typing import Any
+from dataclasses import replace
+from typing import Any, Protocol
 
 import numpy as np
 
 from variatebench.validators._core.claim import Claim, Context, Observation
 from variatebench.validators._data.arguments import integer, probability, require
 from variatebench.validators._data.errors import OutputError
-from variatebench.validators._data.output import not_finite, offenders, real_array
+from variatebench.validators._data.output import offenders, real_array
 from variatebench.validators._data.types import Array, Floats, Function, Integers
 from variatebench.validators._laws.density import DensityLaw
 from variatebench.validators._laws.lattice import Lattice
 from variatebench.validators._laws.resolution import Resolution
 from variatebench.validators._laws.scalar_law import Bounds, ScalarDetails, ScalarLaw, spread_over
 from variatebench.validators._multivariate.scipy_joint import claim_of_joint_law
+
+_SINGLE = 24  # bits
+
+
+class BareLaw(Protocol):
+    """A law where a claim is expected, which stands for `Distribution(law)`."""
+
+    def cdf(self, x: Any, /) -> Any: ...
 
 
 class Distribution(Claim):
@@ -46,58 +55,98 @@ class Distribution(Claim):
 
     def locate(self, u: float) -> str:
         x = float(self.scalar_law.quantiles_for_display(np.array([u]))[0])
-        if self.scalar_law.integer or self.scalar_law.lattice:
-            return f"x = {x:.0f}"
+        if self.scalar_law.support[0] < 0 and abs(x) < 1e-12 * self.scalar_law.spread:
+            x = 0.0  # the median of a symmetric law
         digits = 3 + int(np.log10(1 + abs(x) / (self.scalar_law.spread or abs(x) or 1)))
-        return f"x = {x:.{min(digits, 17)}g}"
+        return self.scalar_law.name_value(x, min(digits, 17))
 
     def observe(self, values: Any, context: Context) -> Observation:
-        values = real_array(values, (context.n,))
-        impossible = not_finite(values)
-        if impossible:
-            values = values[np.isfinite(values)]
-            if not values.size:
-                return Observation(impossible=impossible)
-        x = np.ascontiguousarray(values, dtype=float)
-        resolution = Resolution.of(values, context.rounding)
-        lattice = self.scalar_law.lattice
-        if lattice:
-            bounds, counts = _look_up(lattice, x)
+        law, values = self.scalar_law, real_array(values, (context.n,))
+        resolution = Resolution.of(values, context.rounding, least=self.bits or 53)
+        if values.dtype.kind == "f" and law.overflows(resolution):
+            resolution = replace(resolution, lumps_huge=True)
+        wrong = self._not_numbers(values, resolution)
+        impossible = offenders(wrong, values, "not finite")
+        if impossible and not (values := values[~wrong]).size:
+            return Observation(impossible=impossible)
+        x = self._as_doubles(values, resolution)
+        # A table has a cell for each whole number, which a narrow format may not have.
+        exact = law.lattice and np.abs(law.lattice.values[[0, -1]]).max() <= 2.0**resolution.bits
+        if law.lattice and exact:
+            bounds, counts = _look_up(law.lattice, x)
         else:
-            bounds, counts = self.scalar_law.fast_bounds(x, resolution), None
+            bounds, counts = law.fast_bounds(x, resolution), None
         if np.isnan(bounds[1].sum()):
             raise OutputError(f"the law's cdf is NaN at x = {x[np.isnan(bounds[1])][0]!s}")
-        blur = 0.0 if lattice else self.scalar_law.blur(resolution)
+        impossible = impossible or self._outside(values, x, resolution, bounds)
+        point = law.landmarks[0]
+        if point == law.landmarks[-1] and not (law.continuous or self.tolerance):
+            # The uniforms would be the bench's own noise.
+            others = np.abs(x - point) > resolution.error(x)
+            told = f"not the law's only value, {law.name_value(point)}"
+            return Observation(impossible=impossible or offenders(others, values, told))
+        allowed = self.tolerance + self.granularity(resolution)
+        blur = 0.0 if exact else law.blur(resolution)
+        if law.origin and values.dtype.kind == "f":
+            blur = min(float(resolution.binary_error(float(law.origin))) / (law.spread or 1), 1)
         return Observation(
             values,
             uniforms=spread_over(bounds, context.noise),
-            impossible=impossible or self._outside(values, x, resolution, bounds),
-            slack=self.tolerance + blur + self.granularity(resolution),
-            details=ScalarDetails(x, resolution, bounds, counts),
+            impossible=impossible,
+            slack=allowed + blur,
+            slack_at=lambda u: allowed + law.shifted_mass(u, resolution),
+            details=ScalarDetails(x, resolution, bounds, self.tolerance, counts),
         )
 
+    def _not_numbers(self, values: Array, resolution: Resolution) -> Array:
+        """An infinity is the correct value, rounded, on a side where the law overflows."""
+        if values.dtype.kind != "f":
+            return np.zeros(len(values), bool)
+        wrong = ~np.isfinite(values)
+        for end in self.scalar_law.landmarks[[0, -1]] if resolution.lumps_huge else ():
+            if abs(end) > resolution.overflow:
+                wrong &= values != np.copysign(np.inf, end)
+        return np.asarray(wrong)
+
+    def _as_doubles(self, values: Array, resolution: Resolution) -> Floats:
+        if origin := self.scalar_law.origin:
+            values = values.astype(object) - origin
+        x = np.ascontiguousarray(values, dtype=float)
+        return x.clip(-resolution.overflow, resolution.overflow) if resolution.lumps_huge else x
+
     def granularity(self, resolution: Resolution) -> float:
-        """The CDF error of a correct method that is driven by uniforms of the promised bits."""
-        return 4 * 2.0 ** -min(self.bits or resolution.bits, resolution.bits)
+        """The CDF error of a correct method that is driven by uniforms of the promised bits.
+
+        Half precision in the output is no promise of coarse uniforms: they would cut the tails.
+        """
+        return 4 * 2.0 ** -min(self.bits or 53, max(resolution.bits, _SINGLE))
 
     def _outside(self, values: Array, x: Floats, resolution: Resolution, bounds: Bounds) -> str:
         low, high = self.scalar_law.support
+        rounded = values.dtype.kind == "f" or not self.scalar_law.origin
         if x.min() < low or x.max() > high:
             # Text may round past a bound, and a bound need not be a number of the dtype.
-            error = resolution.error(x)
+            error = resolution.error(x + self.scalar_law.origin) if rounded else 0
             wrong = (x + error < low) | (x - error > high)
-            if wrong.any():
-                return offenders(wrong, values, f"outside the support [{low:g}, {high:g}]")
+            inferred = not self.scalar_law.stated_support
+            if wrong.any() and not (inferred and self.scalar_law.has_density_at(x[wrong][:100])):
+                ends = (self.scalar_law.name_value(end).removeprefix("x = ") for end in (low, high))
+                return offenders(wrong, values, f"outside the support [{', '.join(ends)}]")
         if self.scalar_law.integer or self.scalar_law.lattice:
             if values.dtype.kind == "f" and (fractional := x != np.floor(x)).any():
                 return offenders(fractional, values, "not whole numbers")
-            massless = (bounds[0] == bounds[1]) & (np.abs(bounds[0] - 0.5) < 0.5 - 1e-9)
+            massless = (
+                (bounds[0] == bounds[1])
+                & (np.abs(x) < 2.0**resolution.bits)
+                & (np.abs(bounds[0] - 0.5) < 0.5 - 1e-9)
+            )
             return (
                 offenders(massless, values, "of probability 0") if self.scalar_law.lattice else ""
             )
         for start, end in self.scalar_law.gaps:
             error = resolution.error(np.array([start, end])).max()
-            if (wrong := (x > start + error) & (x < end - error)).any():
+            wrong = (x > start + error) & (x < end - error)
+            if wrong.any() and not self.scalar_law.has_density_at(x[wrong][:100]):
                 return offenders(
                     wrong, values, f"in a gap of the law, near {start / 2 + end / 2:g}"
                 )
@@ -137,3 +186,13 @@ class Density(Distribution):
             DensityLaw(f, *self.support, "the density", "x"), tolerance=tolerance, bits=bits
         )
         self.scalar_law.description = "a density on [{:g}, {:g}]".format(*self.support)
+
+
+def as_claim(name: str, given: Any) -> Claim:
+    """`given` if it is a claim; a bare law stands for its `Distribution`."""
+    require(isinstance(given, Claim) or is_law(given), name, given, "be a claim or a law")
+    return given if isinstance(given, Claim) else Distribution(given)
+
+
+def is_law(value: Any) -> bool:
+    return not isinstance(value, Claim | type) and (hasattr(value, "cdf") or hasattr(value, "rvs"))

@@ -36,11 +36,9 @@ def tally_powers(claim: Distribution, details: ScalarDetails) -> Tally:
         powers += np.array([len(z), z.sum(), square.sum(), square @ z, square @ square])
     whole = claim.scalar_law.lattice is not None
     shift = 0 if whole else details.resolution.error(abs(law.mean) + deviation) / deviation
-    granularity = claim.granularity(details.resolution)
-    far = (
-        claim.scalar_law.quantiles_for_display(np.array([granularity, 1 - granularity])) - law.mean
-    ) / deviation
-    return {"powers": powers, "error": [(float(shift) + law.error, granularity, np.abs(far).max())]}
+    slack = claim.granularity(details.resolution)
+    far = max(details.x.max() - law.mean, law.mean - details.x.min()) / deviation
+    return {"powers": powers, "shift": [float(shift) + law.error], "slack": [slack], "far": [far]}
 
 
 @lru_cache(maxsize=8)
@@ -79,9 +77,14 @@ class SampleMoments:
         self.tested = (variance > 1e-6) & nearly_normal(self.skewness, fourth / spread**4 - 3, n)
         self.tested &= 1e-150 < law.deviation < 1e150
 
-        shift, granularity, far = np.max(tally["error"], axis=0)
+        shift, slack = max(tally["shift"]), min(max(tally["slack"]), 0.5)
+        ends = claim.scalar_law.quantiles_for_display(np.array([slack, 1 - slack]))
+        far = max(
+            np.abs(ends - law.mean).max() / (law.deviation or 1.0), min(max(tally["far"]), 1e50)
+        )
         orders = np.arange(1, 5)
-        allowed = (slopes + orders**2 * shift) * shift + 4 * granularity * (1 + far) ** orders
+        allowed = (slopes + orders**2 * shift) * shift + 4 * slack * (1 + far) ** orders
+        self.blurred = allowed > spread / 2  # rounding would excuse a gross error
         self.exact = allowed < 0.01 * spread / np.sqrt(n)
         self.z = np.nan_to_num(shrink(polynomials @ raw, allowed) / spread * np.sqrt(n), nan=1e6)
 
@@ -105,26 +108,33 @@ class SampleMoments:
             return Finding.skipped(
                 f"The law's tails are too heavy for the moments of {self.n:,} draws to mean much"
             )
-        claimed = self.claimed
+        claimed, sharp = self.claimed, used[~self.blurred[used]]
         bounds = np.abs(self.observed - claimed) + BOUND_Z * self.errors
 
         def describe(i: int) -> str:
-            k = used[i]
+            # A wrong mean or variance moves the higher moments too, so the lowest is named.
+            k = next(
+                (k for k in used[:i] if abs(self.z[k]) > max(abs(self.z[used[i]]) / 30, 6)), used[i]
+            )
             digits = int(np.clip(np.log10(1 + abs(claimed[k]) / self.errors[k]) + 3, 3, 17))
+            less = f" less {origin}" if k == 0 and (origin := self.claim.scalar_law.origin) else ""
             return (
-                f"The {NAMES[k]} is {self.observed[k]:.{digits}g} ± {self.errors[k]:.2g}, "
+                f"The {NAMES[k]}{less} is {self.observed[k]:.{digits}g} ± {self.errors[k]:.2g}, "
                 f"not {claimed[k]:.{digits}g}"
             )
 
         ruled_out = ", ".join(
-            f"{NAMES[k]} within {bounds[k]:.2g} of {claimed[k]:.6g}" for k in used
+            f"{NAMES[k]} within {bounds[k]:.2g} of {claimed[k]:.6g}" for k in sharp
         )
-        if left_out := [name for k, name in enumerate(NAMES) if k not in used]:
-            ruled_out += f"; the law's shape leaves its {' and '.join(left_out)} untested"
+        if left_out := [name for k, name in enumerate(NAMES) if k not in sharp]:
+            ruled_out += (
+                f"; the law's shape or the rounding leaves its {' and '.join(left_out)} untested"
+            )
         evidence = skewed_normal(self.z[used], self.skewness[used] / np.sqrt(self.n))
         return conclude(
             [worst(evidence, describe)],
             ruled_out.capitalize(),
+            empty="" if sharp.size else "Rounding hides the moments",
             effect=float(np.abs(self.z[used]).max() / np.sqrt(self.n)),
             signals={NAMES[k]: float(self.z[k]) for k in used if self.exact[k]},
             metrics={NAMES[k]: float(self.observed[k]) for k in used},

@@ -1,5 +1,6 @@
 """The low digits of large integers."""
 
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
@@ -13,6 +14,7 @@ from variatebench.validators._statistics.cells import MIN_EXPECTED, pearson
 from variatebench.validators._statistics.evidence import (
     BOUND_Z,
     MIN_VALUES,
+    SYMPTOM,
     Evidence,
     Family,
     binomial,
@@ -46,7 +48,10 @@ class LowDigits(Validator[Distribution]):
         claim, values = sample.claim, sample.observation.values
         if values is None or claim.tolerance or _unevenness(claim) > 0.005:
             return None
-        if sample.observation.details.resolution.bits < 53 or sample.observation.impossible:
+        # Floats have no low digits beyond the whole numbers that they can all hold.
+        law, bits = claim.scalar_law, sample.observation.details.resolution.bits
+        beyond = np.abs(law.landmarks).max() + abs(law.origin) > 2.0**bits
+        if (values.dtype.kind == "f" and beyond) or sample.observation.impossible:
             return None
         part = sample.cells // (sample.bins // _PARTS)
         tally: Tally = {}
@@ -85,7 +90,8 @@ class LowDigits(Validator[Distribution]):
             told = "Bit {} is set in {:.2%} of the values, not in half".format
             families.append(worst(binomial(ones, n, 0.5, slack), lambda i: told(i, ones[i] / n)))
         if "comb" in tally:
-            families.append(_comb(claim, tally["comb"], tally["phases"]))
+            comb = _comb(claim, tally["comb"], tally["phases"])
+            families.append(replace(comb, precedence=SYMPTOM))  # far fewer bits leave it too
         odd = overall[2][0, 1] / n
         bound = abs(odd - 0.5) + BOUND_Z / 2 / np.sqrt(n)
         return conclude(families, f"The share of odd values is within {bound:.2g} of a half")

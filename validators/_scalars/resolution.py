@@ -9,6 +9,7 @@ from variatebench.validators._core.claim import Claim
 from variatebench.validators._core.sample import Sample
 from variatebench.validators._core.validator import Finding, Tally, Validator, register_validator
 from variatebench.validators._data.types import Array, Floats
+from variatebench.validators._laws.resolution import Resolution
 from variatebench.validators._laws.scalar_law import ScalarDetails
 from variatebench.validators._scalars.distribution import Distribution
 from variatebench.validators._statistics.evidence import (
@@ -17,6 +18,7 @@ from variatebench.validators._statistics.evidence import (
     Evidence,
     conclude,
     poisson_excess,
+    too_wide,
     worst,
 )
 
@@ -24,6 +26,7 @@ _MAX_SORTED = 1 << 18
 # Cancellation costs correct methods some of a double's 53 bits: on a grid, and by ties.
 _GRID_BITS, _TIE_BITS = 46, 40
 _RESIDUAL_BITS = 22  # paths cannot state their bits, so single-precision noise must pass
+_ADVICE = "All of them are float32 numbers; if that is meant, give the claim bits=24"
 
 
 @register_validator
@@ -75,13 +78,19 @@ class ResolutionValidator(Validator[Claim]):
             )
             families.append(worst(Evidence(0.0, 0.0), lambda: told))
         bits = np.log2(pairs / (ties + BOUND_Z * np.sqrt(ties) + 7))
-        return conclude(families, f"The resolution is at least {max(bits, 0):.0f} bits")
+        return conclude(
+            families,
+            f"The resolution is at least {bits:.0f} bits",
+            empty=too_wide(2**-bits, 1),
+            advice=_ADVICE if max(tally.get("single", [False])) else "",
+        )
 
 
 def _ties(claim: Distribution, sample: Sample[Claim], details: ScalarDetails) -> Tally:
     values = sample.observation.values
     stated = claim.bits or details.resolution.bits < 53
     granularity = claim.granularity(details.resolution) if stated else 2.0**-_TIE_BITS
+    granularity = max(granularity, 4 * 2.0**-details.resolution.bits)
     probed = _masses(claim, details, details.x[:256])
     fine = probed[probed < 1e-3]
     n = len(values)
@@ -96,13 +105,18 @@ def _ties(claim: Distribution, sample: Sample[Claim], details: ScalarDetails) ->
     if stride > 1:
         residues = sample.cells[:n].astype(np.uint8) & (stride - 1)
         chosen = np.flatnonzero(residues == int(sample.noise.integers(stride)))
-    ordered = np.sort(values[chosen][_may_tie(details.x[chosen])])
+    exact = details.x if values.dtype.kind == "f" or claim.scalar_law.origin else values
+    ordered = np.sort(exact[chosen][_may_tie(details.x[chosen])])
     tied, repeats = np.unique(ordered[1:][ordered[1:] == ordered[:-1]], return_counts=True)
     repeats = repeats * (_masses(claim, details, tied.astype(float)) <= cap)
     pairs = n * (n - 1) / 2 / stride
     tally: Tally = {"ties": int(repeats.sum()), "allowed": pairs * cap, "pairs": pairs}
-    if claim.scalar_law.integer:  # at least half of the values have this mass and count
+    if (
+        claim.scalar_law.integer and details.resolution.bits == 53
+    ):  # at least half of the values have this mass and count
         tally["due"] = 0.3 * pairs * np.quantile(fine, 0.25) * len(fine) / len(probed)
+    if not stated and not claim.scalar_law.integer:
+        tally["single"] = [Resolution.of(details.x, least=24).bits == 24]
     if tied.size:
         tally["commonest"] = [(int(repeats.max()) + 1, float(tied[repeats.argmax()]))]
     return {**tally, **_grid(claim, details, granularity if stated else 2.0**-_GRID_BITS)}
@@ -126,6 +140,9 @@ def _masses(claim: Distribution, details: ScalarDetails, x: Floats) -> Floats:
     """The probability that the law gives to each stored value."""
     law = claim.scalar_law
     if law.integer:
+        if details.resolution.bits < 53:
+            low, high = law.fast_bounds(x, details.resolution)
+            return np.asarray(np.maximum(high - low, 0))
         # Doubles cannot tell huge integers apart, so there the mass is a mean over many.
         span = np.where(np.abs(x) > 2**50, np.ceil(np.abs(x) / 2**46), 1)
         return np.asarray(np.maximum(law.at_integers(x) - law.at_integers(x - span), 0) / span)

@@ -16,7 +16,7 @@ def observe_finite(values: Any, context: Context, shape: tuple[int, ...]) -> Obs
     if impossible := not_finite(values):
         return Observation(impossible=impossible)
     x = values.astype(float)
-    error = Resolution.of(values, context.rounding).error(np.abs(x).mean())
+    error = Resolution.of(values, context.rounding, least=24).error(np.abs(x).mean())
     return Observation(x, details=float(error))
 
 

@@ -1,17 +1,29 @@
 """Moments that a claim states outright, with no law behind them."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from variatebench.validators._core.validator import Finding, Tally
 from variatebench.validators._data.exhibits import Table
 from variatebench.validators._data.types import Floats
-from variatebench.validators._statistics.evidence import MIN_VALUES, Evidence, conclude, worst
-from variatebench.validators._statistics.means import ZeroMeans, sums
+from variatebench.validators._statistics.evidence import (
+    BOUND_Z,
+    MIN_VALUES,
+    Evidence,
+    conclude,
+    worst,
+)
+from variatebench.validators._statistics.means import TAIL_ASSUMED, ZeroMeans, sums
 from variatebench.validators._statistics.scores import NAMES, moments_table
 
 Stated = Sequence[float | None]  # mean, variance, skewness, excess kurtosis
+UNSETTLED = (
+    "The draws are too few, or their tail too heavy, to settle that: values too rare to have been "
+    "drawn could make up the difference. Draw more, or claim the whole law"
+)
+_SHARP = 0.75  # of a moment's size: a wider bound on it is not worth stating
 
 
 def tally_stated(x: Floats, stated: Stated, rounding: float) -> Tally:
@@ -58,20 +70,40 @@ class StatedMoments:
             )
 
         evidence = Evidence(means.evidence.p[used], means.evidence.z[used])
-        families = [worst(evidence, lambda i: describe(used[i]))]
+        # A wrong mean or variance moves the higher moments too, so the lowest is named.
+        plain = [k for k in used if means.evidence.z[k] > max(evidence.z.max() / 30, 6)]
+        families = [worst(evidence, lambda i: describe(min([used[i], *plain])))]
         if variance and 1 in used:
             # Markov's inequality: it still speaks when wild values swamp the standard error.
             chance = variance / max(self.observed[1] - self.allowed[1], variance)
             families.append(worst(Evidence(chance, 0), lambda: describe(1)))
-        bounds = (f"{NAMES[k]} within {means.bound[k]:.2g} of {self.claimed[k]:.6g}" for k in used)
-        wild = " and ".join(NAMES[k] for k in used if means.unbounded[k])
-        caveat = f"; an unseen tail may add to the {wild}" if wild else ""
-        return conclude(
+        # A higher moment needs a bound below its own size, or else at least an estimate near it.
+        size = np.maximum(np.abs(self.claimed), [0, 0, 1, 2][: len(self.claimed)])
+        sharp = np.append(means.sharp[0], (means.bound <= size * _SHARP + 2 * self.allowed)[1:])
+        near = np.abs(means.mean) <= np.maximum(size, np.abs(self.observed)) / 2
+        near |= np.abs(means.mean) <= BOUND_Z * means.error
+        near[0] = False
+        bounds = [
+            f"{NAMES[k]} within {means.bound[k]:.2g} of {self.claimed[k]:.6g}"
+            for k in used
+            if sharp[k]
+        ]
+        loose = "; ".join(
+            f"the {NAMES[k]} is about {self.observed[k]:.3g}, but too uncertain for a bound"
+            for k in used
+            if not sharp[k]
+        )
+        finding = conclude(
             families,
-            ", ".join(bounds).capitalize() + caveat,
+            f"{', '.join(bounds).capitalize()}, {TAIL_ASSUMED}" + (f"; {loose}" if loose else ""),
+            empty="" if bounds else loose.capitalize(),
             effect=float(means.mean[used[0]]),
             signals={NAMES[k]: float(means.scores[k]) for k in used if means.light[k]},
         )
+        for k in used:
+            if means.doubtful[k] or not (sharp[k] or near[k]):
+                return replace(finding, status="inconclusive", note=f"{describe(k)}. {UNSETTLED}")
+        return finding
 
     def _constant(self) -> Finding:
         """All draws are equal, which a law with a rare large value could also do."""

@@ -1,4 +1,4 @@
-"""Control variates that take the noise out of a scheme's weak error, and leave its mean."""
+"""What the Brownian path's quadratic variation says of a scheme's error."""
 
 import numpy as np
 from numpy.polynomial import hermite_e
@@ -38,3 +38,24 @@ def without_noise(errors: Floats, levels: Levels) -> Floats:
             coefficients = np.linalg.solve(x @ x.T, x @ errors[:, level, fitted].T)
             result[:, level, corrected] -= coefficients.T @ controls[:, corrected]
     return result
+
+
+def rough_part(levels: Levels) -> Floats:
+    """Terms whose mean is how much each level differs from the next per unit of excess variation.
+
+    That is a lower bound on the error, and free of the drift's share. So an error of order 1/2
+    shows here even where a larger one of order 1 covers it at these steps.
+    """
+    apart = -np.diff(levels.values[:, :, 0], axis=0)
+    if apart.shape[1] < _MIN_PATHS // 20:
+        return np.zeros_like(apart)
+    wild = ~(np.abs(apart) < 1e100).all(axis=1, keepdims=True)
+    apart = np.where(wild, 0, apart)
+    variations = levels.variations[: len(apart) + 1, :, 0]
+    steps = np.array(levels.steps[: len(apart) + 1])[:, None]
+    excess = -np.diff(variations / steps, axis=0) * np.sqrt(steps[:-1])
+    # What the end point explains is only noise here.
+    basis, _ = np.linalg.qr(np.vander(levels.ends[:, 0], _DEGREE))
+    apart -= apart @ basis @ basis.T
+    slope = (apart * excess).mean(axis=1, keepdims=True) / (excess**2).mean(axis=1, keepdims=True)
+    return np.where(wild, np.inf, slope + (apart - slope * excess) * excess)

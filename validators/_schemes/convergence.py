@@ -1,5 +1,6 @@
 """The claim that an SDE scheme converges, and how the bench drives such a scheme."""
 
+import copy
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -12,7 +13,10 @@ from variatebench.validators._data.arguments import integer, positive, require
 from variatebench.validators._data.output import not_finite, real_array
 from variatebench.validators._data.types import Floats, Function
 
-_BATCH = 1 << 19  # Brownian increments held at a time
+# Brownian increments held at a time: more where it takes that to keep a scheme's loop vectorised.
+_BATCH, _LARGEST_BATCH, _ENOUGH_PATHS = 1 << 19, 1 << 23, 1024
+_LAST_THINNING = 8  # after three refinements, a scheme that does not settle is tried on an instant
+_INSTANT = 1e-24  # of the horizon
 _PLAIN_STEPS = 64  # of a path that is drawn for its own sake, as by `variatebench sample`
 
 
@@ -47,6 +51,8 @@ class Levels:
     ends: Floats  # W(T)/√T, `(paths, dim)`
     variations: Floats  # Σdw²/h at each level and the next finer one, `(levels + 1, paths, dim)`
     steps: tuple[int, ...]  # for `variations`
+    overflowed: bool  # on some path, at some level: the mark of steps that are not stable
+    drift: float  # how far steps of no size move the result; 0 if they do not, or it was not tried
 
 
 class Convergence(Claim):
@@ -54,7 +60,8 @@ class Convergence(Claim):
 
     `dw` holds Brownian increments, `(paths, steps)` or `(paths, steps, dim)`. `exact(dw, h)` is
     the true X(T) on those paths; without it, successive step sizes are compared. `refinement`
-    divides every step size, for an equation that is stiff or has a long horizon.
+    divides every step size, for an equation that is stiff or has a long horizon; where that is
+    not enough, the bench divides them by up to 64 more.
     """
 
     def __init__(
@@ -77,20 +84,29 @@ class Convergence(Claim):
         self.exact = exact
         self.dim = None if dim is None else integer("dim", dim, minimum=1)
         self.refinement = integer("refinement", refinement, minimum=1)
+        self._thinning = 1
 
     def describe(self) -> str:
         orders = {"strong": self.strong, "mean-square": self.mean_square, "weak": self.weak}
         return ", ".join(f"{name} order {order:g}" for name, order in orders.items() if order)
 
+    def refined(self) -> "Convergence":
+        """Four times the steps, on half the paths."""
+        finer = copy.copy(self)
+        finer.refinement, finer._thinning = 4 * self.refinement, 2 * self._thinning
+        return finer
+
     def values_per_draw(self) -> float:
         return _PLAIN_STEPS * self.refinement
 
     def open_stream(self, generator: Function, params: Mapping[str, Any], seed: int) -> Stream:
-        return _SchemeStream(self, generator, params, seed)
+        return _SchemeStream(self, generator, params, seed, self._thinning)
 
     def observe(self, values: Any, context: Context) -> Observation:
-        """`values` is one of the stream's batches. Only the finest level has to be finite."""
+        """`values` is one of the stream's batches. Steps that blow up are too coarse, not wrong."""
         _, levels = values
+        if levels.overflowed:
+            return Observation(details=values)
         problem = not_finite(levels.values[-1]) or not_finite(levels.targets[-1])
         where = f" at the step size {levels.step_sizes[-1]:.3g}"
         return Observation(impossible=problem and problem + where, details=values)
@@ -100,10 +116,15 @@ class _SchemeStream(Stream):
     """A draw is X(T) on a Brownian path that the bench supplies."""
 
     def __init__(
-        self, claim: Convergence, scheme: Function, params: Mapping[str, Any], seed: int
+        self,
+        claim: Convergence,
+        scheme: Function,
+        params: Mapping[str, Any],
+        seed: int,
+        thinning: int,
     ) -> None:
         super().__init__(scheme, params, seed)
-        self._claim = claim
+        self._claim, self._thinning = claim, thinning
         self._paths = np.random.default_rng(seed)  # not `rng`, whose use counts as the generator's
 
     def _increments(self, paths: int, steps: int) -> Floats:
@@ -115,22 +136,36 @@ class _SchemeStream(Stream):
 
     def draw(self, n: int) -> Any:
         steps = _PLAIN_STEPS * self._claim.refinement
-        return self.generator(self._increments(n, steps), self._claim.horizon / steps)
+        with np.errstate(all="ignore"):
+            return self.generator(self._increments(n, steps), self._claim.horizon / steps)
 
     def batches(self, values: int, values_per_draw: float) -> Iterator[tuple[int, Any]]:
         """Run the scheme on shared paths, on each ladder that the claim needs."""
         claim = self._claim
         for name, order in ("strong", claim.strong or claim.mean_square), ("weak", claim.weak):
             ladder = Ladder.of(name, claim.refinement)
-            paths = max(values // ladder.price, 2) if order else 0
-            batch = max(_BATCH // (ladder.finest * (claim.dim or 1)), 1024 // claim.refinement, 2)
+            paths = max(values // ladder.price // self._thinning, 2) if order else 0
+            size = ladder.finest * (claim.dim or 1)
+            batch = max(_BATCH // size, min(_ENOUGH_PATHS, _LARGEST_BATCH // size), 2)
             for done in range(0, paths, batch):
                 dw = self._increments(min(batch, paths - done), ladder.finest)
                 yield len(dw), (name, self._descend(ladder, dw))
 
+    @np.errstate(all="ignore")
+    def _drift(self) -> float:
+        """However stiff the equation, a scheme stays at its start while next to no time passes."""
+        dw, h = self._increments(16, 16) * _INSTANT**0.5, self._claim.horizon / 16 * _INSTANT
+        short, long = (real_array(self.generator(dw[:, :k].copy(), h)) for k in (8, 16))
+        drift = float(np.abs(long - short).mean())
+        return drift if drift > _INSTANT**0.25 * (1 + np.abs(short).mean()) else 0.0
+
     def _descend(self, ladder: Ladder, dw: Floats) -> Levels:
+        overflows: list[str] = []
+
         def solve(function: Function) -> Floats:
-            with np.errstate(all="ignore"):
+            with np.errstate(
+                all="ignore", over="call", call=lambda kind, _: overflows.append(kind)
+            ):
                 result = function(dw.copy(), self._claim.horizon / dw.shape[1])
             result = real_array(result, (len(dw),), (len(dw), None))
             return result.astype(float).reshape(len(dw), -1)
@@ -152,7 +187,11 @@ class _SchemeStream(Stream):
             np.array(variations[::-1]),
             steps,
         )
+        overflowed = bool(overflows) or bool(np.isinf(values).any())
+        drift = self._drift() if self._thinning >= _LAST_THINNING else 0.0
         if truth is None:
-            return Levels(step_sizes, values[:-1], values[1:], *drivers)
+            return Levels(step_sizes, values[:-1], values[1:], *drivers, overflowed, drift)
         real_array(values[0], truth.shape)
-        return Levels(step_sizes, values, np.broadcast_to(truth, values.shape), *drivers)
+        return Levels(
+            step_sizes, values, np.broadcast_to(truth, values.shape), *drivers, overflowed, drift
+        )

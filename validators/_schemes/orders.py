@@ -11,14 +11,22 @@ from variatebench.validators._core.sample import Sample
 from variatebench.validators._core.validator import Finding, Tally, Validator, register_validator
 from variatebench.validators._data.exhibits import Exhibit
 from variatebench.validators._data.types import Floats
-from variatebench.validators._schemes.controls import without_noise
+from variatebench.validators._schemes.controls import rough_part, without_noise
 from variatebench.validators._schemes.convergence import Convergence, Levels
 from variatebench.validators._schemes.exhibits import cheapest, error_plot
 from variatebench.validators._schemes.slopes import ErrorCurve, tally_errors
-from variatebench.validators._statistics.evidence import Evidence, Family, conclude, normal, worst
+from variatebench.validators._statistics.evidence import (
+    SYMPTOM,
+    Evidence,
+    Family,
+    conclude,
+    normal,
+    worst,
+)
 
 _RESOLUTION = 0.1  # finite step sizes cannot tell apart orders closer than this
 _STEP = 0.5  # orders come in halves: a pass must rule out the next lower one
+_ROBUST = 0.25  # distances are averaged in this power, so that a few wild paths do not decide
 _MIN_PATHS = 100
 _MAX_COMPONENTS = 4
 
@@ -45,35 +53,61 @@ class _Order(Validator[Convergence]):
 
     def judge(self, claim: Convergence, tally: Tally) -> Finding:
         order, distance = getattr(claim, self.kind), _curve(tally, tally["distance"])
-        if distance.paths < _MIN_PATHS:
-            return Finding.too_few(distance.paths, _MIN_PATHS, "paths")
-        if distance.vanishes:
-            return Finding(None, 1.0, ruled_out="The scheme is exact up to rounding")
+        if tally["distance"]["paths"] < _MIN_PATHS:
+            return Finding.too_few(tally["distance"]["paths"], _MIN_PATHS, "paths")
+        if _all_levels(tally, tally["distance"]).vanishes:
+            if claim.exact or tally["varies"]:
+                return Finding(None, 1.0, ruled_out="The scheme is exact up to rounding")
+            note = "The scheme returns the same on every path and step size, which shows no order"
+            return Finding(status="inconclusive", note=note)
+        if not len(distance.mean):
+            if drift := min(tally["drifts"]):
+                told = (
+                    "The scheme does not converge: its steps do not shrink with h. Where h is all "
+                    f"but zero, eight more steps still move the result by {drift:.3g}"
+                )
+                return Finding(None, 0.0, told)
+            return _too_coarse(claim, Finding())
         curves = self.curves(tally, order)
         families = [
             _too_slow(name, curve, order, self.shortfall(claim, curve, order), claim)
             for name, curve in curves.items()
         ]
+        rough = _curve(tally, tally["rough"])
+        if self.ladder == "strong":
+            name = "part of the error that goes with Σdw²"
+            z = rough.shortfall(order - _STEP / 2)
+            families.append(replace(_too_slow(name, rough, order, z, claim), precedence=SYMPTOM))
         if claim.exact:
             signed = tally["signed"].items()
             families += [_wrong_limit(name, _curve(tally, sums), order) for name, sums in signed]
         lead = _lead(curves, order)[1]
         least = lead.least_order
-        settled = least > order - _STEP
-        if self.kind == "weak" and not settled:
+        shown = least > order - _STEP
+        if self.kind == "weak" and not shown:
             # No smooth function of X(T) can converge more slowly than X(T) itself.
-            least, settled = distance.least_order, distance.least_order > order - _STEP / 2
-        finding = conclude(families, f"The order is above {least:.2f}")
-        finding = _with_slope(finding, lead, order)
-        if settled:
+            least, shown = distance.least_order, distance.least_order > order - _STEP / 2
+        # A slope above the claim is no proof of a higher order: a slower term may yet take over.
+        least = np.floor(100 * (min(least, order) - _RESOLUTION / 2)) / 100
+        reach = f"down to the step {distance.step_sizes[-1]:.3g}"
+        finding = _with_slope(
+            conclude(families, f"The order is above {least:.2f}, {reach}"), lead, order
+        )
+        # The differences between levels are free of any error in `exact`.
+        own = [curve.differences() if claim.exact else curve for curve in curves.values()]
+        if self.ladder == "strong" and order > _STEP and rough.slopes:
+            own.append(rough)
+        if any(curve.may_settle_below(order - _STEP / 2) for curve in own):
+            return _too_coarse(claim, finding)
+        if shown:
             return finding
+        if lead.slopes and lead.slopes[0].error < _RESOLUTION / 2:
+            return _too_coarse(claim, finding)
         needed = min(curve.paths_needed(order) for curve in curves.values())
         note = (
             f"The error is lost in Monte Carlo noise: it needs about {needed:,} paths, "
             f"not {lead.paths:,}"
         )
-        if len(lead.mean) < 3 or (lead.slopes and lead.slopes[0].error < _RESOLUTION / 2):
-            note = "The step sizes are too coarse to show the order: give the claim a refinement"
         return replace(finding, status="inconclusive", note=note)
 
     def exhibits(self, claim: Convergence, tally: Tally) -> Sequence[Exhibit]:
@@ -87,13 +121,23 @@ def _tally_levels(sample: Sample[Convergence]) -> Tally:
     target = levels.targets[-1]
     single = np.array_equal(levels.values[-1], levels.values[-1].astype(np.float32))
     distance = np.linalg.norm(levels.values - levels.targets, axis=2)
+    apart = (
+        np.linalg.norm(np.diff(levels.values, axis=0), axis=2) if sample.claim.exact else distance
+    )
     signed = _signed_errors(levels, powers=(1, 2) if ladder == "weak" else (1,))
     return {
         "distance": tally_errors(distance),
+        "apart": tally_errors(apart**_ROBUST),
+        "rough": tally_errors(rough_part(levels)),
+        "drifts": [levels.drift],
+        "pathwise": [ladder == "strong"],
+        "varies": int(np.ptp(target, axis=0).any()),
         "square": tally_errors(distance**2),
         "signed": {name: tally_errors(errors) for name, errors in signed.items()},
         "moments": np.array([len(target), target[:, 0].sum(), target[:, 0] @ target[:, 0]]),
-        "floor": [(3e-5 if single else 1e-11) * float(np.abs(target).mean())],
+        "floor": [
+            (3e-5 if single else 1e-11) * float(np.nan_to_num(np.abs(target).mean(), posinf=0))
+        ],
         "step_sizes": [levels.step_sizes],
     }
 
@@ -110,8 +154,29 @@ def _signed_errors(levels: Levels, powers: tuple[int, ...]) -> dict[str, Floats]
     return dict(zip(errors, without_noise(np.array(list(errors.values())), levels), strict=True))
 
 
+def _all_levels(tally: Tally, sums: Tally) -> ErrorCurve:
+    return ErrorCurve.of(sums, tally["step_sizes"][0][: len(sums["sum"])], max(tally["floor"]))
+
+
 def _curve(tally: Tally, sums: Tally) -> ErrorCurve:
-    return ErrorCurve.of(sums, tally["step_sizes"][0], max(tally["floor"]))
+    """The levels whose steps are fine enough.
+
+    The scheme itself tells which: from there on, each halving brings it closer to its own limit
+    by about the same factor (which is 1 for a scheme that converges only in law).
+    That needs no exact solution, and holds if the limit is wrong.
+    """
+    apart = _all_levels(tally, tally["apart"]).power(1 / _ROBUST)
+    coarsest = np.inf if apart.vanishes else apart.coarsest_fine_step(tally["pathwise"][0])
+    return _all_levels(tally, sums).from_step(coarsest)
+
+
+def _too_coarse(claim: Convergence, finding: Finding) -> Finding:
+    note = (
+        f"At refinement={claim.refinement}, the results do not yet settle as the step is halved. "
+        "If the equation is stiff or its horizon long, give the claim "
+        f"refinement={4 * claim.refinement} or more; otherwise the scheme does not converge"
+    )
+    return replace(finding, status="inconclusive", note=note, too_coarse=True)
 
 
 def _lead(curves: dict[str, ErrorCurve], order: float) -> tuple[str, ErrorCurve]:
@@ -191,7 +256,7 @@ class MeanSquareOrder(_Order):
     ladder, kind = "strong", "mean_square"
 
     def curves(self, tally: Tally, order: float) -> dict[str, ErrorCurve]:
-        return {"root mean square error": _curve(tally, tally["square"]).root()}
+        return {"root mean square error": _curve(tally, tally["square"]).power(0.5)}
 
 
 @register_validator

@@ -23,7 +23,7 @@ class LowBits(SourceValidator):
 
     A source of doubles that states no `bits` is held to its first 48.
     Guarantee: asymptotic χ² on triples that do not overlap. Blind to the middle bits, and to
-    linear relations among many values, such as the Mersenne Twister's.
+    linear relations among many values, which `linear_complexity` sees.
     """
 
     name = "low_bits"

@@ -15,6 +15,10 @@ BOUND_RISK = 1e-3
 BOUND_Z = 3.3  # standard errors beyond the effect seen: the two-sided normal score of that risk
 BOUND_COUNT = 6.9  # the Poisson mean at which a count is zero with that risk: its -log
 BOUND_KS = 1.95  # √n times the CDF error that Kolmogorov's law exceeds with that risk
+# Precedence in the headline. Each of these causes has those below it among its symptoms.
+CONSTANT, COPIES, TOO_REGULAR, RELATED_SEEDS, DEPENDENT = 5, 4, 3, 2, 1
+SYMPTOM = -1
+_PLAIN = 1e-6  # a p-value at which a cause is no chance companion of another failure
 MIN_VALUES = 100  # below this, the limit laws of the statistics are not trusted
 
 
@@ -102,6 +106,10 @@ class Family:
     strength: float
     count: int
     problem: str
+    at: tuple[int, ...] = ()  # the worst test's index
+    precedence: int = 0  # as in `Finding`, and so are the next two
+    advice: str = ""
+    levels: tuple[float, float] = (0.0, 1.0)
 
 
 def worst(evidence: Evidence, describe: Callable[..., str], count: int | None = None) -> Family:
@@ -112,26 +120,41 @@ def worst(evidence: Evidence, describe: Callable[..., str], count: int | None = 
     flat = np.argmin(p) if p.min() > 1e-300 else np.argmax(np.where(p <= 1e-300, z, -1))
     at = tuple(int(i) for i in np.unravel_index(flat, p.shape))
     strength = z_of(p[at]) if p[at] > 1e-300 else max(z_of(0), min(float(z[at]), 1e6))
-    return Family(float(p[at]), strength, count or p.size, describe(*at))
+    return Family(float(p[at]), strength, count or p.size, describe(*at), at)
 
 
-def conclude(families: Sequence[Family], ruled_out: str, **more: Any) -> Finding:
+def conclude(
+    families: Sequence[Family], ruled_out: str, *, empty: str = "", **more: Any
+) -> Finding:
     """One finding by Bonferroni's rule: an equal share for each family, split among its tests.
 
-    Unless `more` names others, the statistic is the worst test's normal score, and the critical
-    value the score at which this finding has p = 0.05.
+    `empty` says why `ruled_out` means nothing, if it does not: the check is then skipped unless
+    it fails. Unless `more` names others, the statistic is the worst test's normal score, and the
+    critical value the score at which this finding has p = 0.05.
     """
     lead = min(families, key=lambda family: (family.p * family.count, -family.strength))
+    plain = [family for family in families if family.p * family.count < _PLAIN]
+    cause = max([lead, *plain], key=lambda family: family.precedence)
     tests = lead.count * len(families)
     finding = Finding(
         lead.strength,
         min(lead.p * tests, 1.0),
-        lead.problem,
+        cause.problem,
         ruled_out,
+        status="skipped" if empty else "tested",
+        note=empty,
         critical_value=z_of(0.05 / tests),
         strength=lead.strength,
+        precedence=cause.precedence if plain else min(cause.precedence, 0),
+        advice=cause.advice,
+        levels=cause.levels,
     )
-    return replace(finding, **more)
+    return replace(finding, **{**more, "note": empty or more.get("note", "")})
+
+
+def too_wide(bound: float, limit: float = 1.0) -> str:
+    """For `conclude`: the reason to skip a check whose `bound` does not get below `limit`."""
+    return "" if bound < limit else "The draws are too few or too coarse to rule anything out here"
 
 
 def is_exact(slack: float, n: float) -> bool:

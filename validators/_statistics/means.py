@@ -7,22 +7,30 @@ from variatebench.validators._data.types import Floats
 from variatebench.validators._statistics.evidence import BOUND_Z, normal
 
 # A skewed quantity owes part of its mean to values too rare to have been seen. For a Pareto tail
-# of index 1.05 or more, that part is at most about this many times the largest value seen, over n.
+# of index 1.5 or more, that part is below this many times the third largest value, over n, 999
+# times in 1,000. A failure grants it on the largest value, which covers heavier tails too.
 _UNSEEN = 20
+_EXTREMES = 3
 # A sample says nothing of its tail if it reaches this many times as far on one side as on the
 # other, which an exponential law does only after e¹⁵ draws, ...
 _LOPSIDED = 15
 # ... and its largest value alone holds this share of the variance, a fifth of a standard error.
 _DOMINANT = 0.04
+TAIL_ASSUMED = "unless a tail is heavier than x^-1.5 or starts beyond the draws"
 
 
 def sums(terms: Floats) -> Tally:
     """The tally of `terms`, which has one row for each quantity."""
+    ordered = terms
+    if terms.shape[1] > 2 * _EXTREMES:
+        ordered = np.partition(terms, [_EXTREMES - 1, -_EXTREMES], axis=1)
+        ordered = np.hstack([ordered[:, :_EXTREMES], ordered[:, -_EXTREMES:]])
     return {
         "n": terms.shape[1],
         "sum": terms.sum(axis=1),
+        "sizes": np.abs(terms).sum(axis=1),
         "squares": np.einsum("ij,ij->i", terms, terms),
-        "range": [(terms.min(axis=1), terms.max(axis=1))],
+        "extremes": [ordered],
     }
 
 
@@ -37,18 +45,25 @@ class ZeroMeans:
         self.mean = tally["sum"] / n
         self.variance = np.maximum(tally["squares"] / n - self.mean**2, 0) * n / max(n - 1, 1)
         self.error = np.sqrt(self.variance / n)
-        ranges = np.array(tally["range"])
-        self.low, self.high = ranges[:, 0].min(axis=0), ranges[:, 1].max(axis=0)
+        extremes = np.sort(np.hstack(tally["extremes"]))
+        self.low, self.high = extremes[:, 0], extremes[:, -1]
         reach = np.where(self.mean < 0, self.high - self.mean, self.mean - self.low)
-        unseen = _UNSEEN * reach / n
         # Where one value on one side holds much of the variance, the tail may hold anything.
         lopsided = reach > _LOPSIDED * (self.high - self.low - reach)
-        self.unbounded = lopsided & (reach**2 > _DOMINANT * n * self.variance)
-        if powers and self.unbounded[0]:
-            self.unbounded[:] = True
-        excess = np.maximum(np.abs(self.mean) - unseen - allowed, 0) * ~self.unbounded
-        self.evidence = normal(np.nan_to_num(excess / np.maximum(self.error, 1e-300)))
+        unbounded = lopsided & (reach**2 > _DOMINANT * n * self.variance)
+        if powers and unbounded[0]:
+            unbounded[:] = True
+        excess = np.maximum(np.abs(self.mean) - _UNSEEN * reach / n - allowed, 0)
+        z = np.nan_to_num(excess / np.maximum(self.error, 1e-300))
+        self.evidence = normal(np.where(unbounded, 0, z))
+        # The mean is plainly off, and only a tail that has not shown itself could make up for it.
+        self.doubtful = unbounded & (z > BOUND_Z)
+
+        third = extremes[:, [_EXTREMES - 1, -_EXTREMES] if n >= _EXTREMES else [0, -1]]
+        unseen = _UNSEEN * np.abs(third - self.mean[:, None]).max(axis=1) / n
         self.bound = np.abs(self.mean) + BOUND_Z * self.error + unseen
+        # A bound means something if it is well below the distance of a typical value from zero.
+        self.sharp = self.bound <= np.maximum(tally["sizes"] / n / 2, 2 * allowed)
         # Signed scores, where the tail is light enough for them to be N(0, 1).
         self.light = (self.high - self.low < 0.05 * self.error * n) & (allowed < self.error / 100)
         self.scores = self.mean / np.maximum(self.error, 1e-300)

@@ -43,7 +43,7 @@ class Gaussian(Claim):
         if impossible := not_finite(values):
             return Observation(impossible=impossible)
         x = np.asarray(values, dtype=float)
-        resolution = Resolution.of(values, context.rounding)
+        resolution = Resolution.of(values, context.rounding, least=24)
         error = float(resolution.error(max(x.max(), -x.min())))
         scores, gain, impossible = self._whiten(x - self.expected_draw, error)
         if not scores.size:
@@ -51,6 +51,7 @@ class Gaussian(Claim):
         # The normal density is at most 0.4, and a value may be off to either side.
         blur = 0.8 * error * gain + 4 * 2.0**-resolution.bits
         table = special.ndtr(scores)
+        shift, granularity = 2 * error * gain, 4 * 2.0 ** -max(resolution.bits, 24)
         return Observation(
             x,
             uniforms=table.ravel(),
@@ -59,8 +60,15 @@ class Gaussian(Claim):
             impossible=impossible,
             slack=blur,
             blur=blur,
+            slack_at=lambda u: _shifted_mass(u, shift) + granularity,
             surprise=-scores.shape[1] * np.log(min(16 * blur, 1)),
         )
+
+
+def _shifted_mass(u: Floats, shift: float) -> Floats:
+    """The mass that moving normal scores by `shift` takes across the levels `u`."""
+    tail = np.minimum(u, 1 - u)
+    return np.asarray(special.ndtr(special.ndtri(tail) + shift) - tail)
 
 
 def constrained(

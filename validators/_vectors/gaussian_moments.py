@@ -15,6 +15,7 @@ from variatebench.validators._statistics.evidence import (
     normal,
     shrink,
     skewed_normal,
+    too_wide,
     worst,
 )
 from variatebench.validators._vectors.gaussian import Gaussian
@@ -75,8 +76,12 @@ class MeanFunction(Validator[Gaussian]):
                 f"{claimed[i] + off[i]:.6g} ± {error[i]:.2g}, not {claimed[i]:.6g}"
             ),
         )
-        bound = (np.abs(off) + BOUND_Z * error).max()
-        return conclude([family], f"The mean is right to {bound:.2g} at {len(points)} points")
+        bounds = np.abs(off) + BOUND_Z * error
+        return conclude(
+            [family],
+            f"The mean is right to {bounds.max():.2g} at {len(points)} points",
+            empty=too_wide((bounds / deviation).max()),
+        )
 
 
 @register_validator
@@ -108,7 +113,11 @@ class CovarianceSurface(Validator[Gaussian]):
             families.append(_compare(tally["covariation"] / count, claim.cov, count, slack, name))
         scale = np.sqrt(np.outer(np.diag(claimed), np.diag(claimed)))
         bound = np.abs((observed - claimed) / scale).max() + BOUND_Z * np.sqrt(2 / rows)
-        return conclude(families, f"The covariances are right to {bound:.1%} of the variances")
+        return conclude(
+            families,
+            f"The covariances are right to {bound:.1%} of the variances",
+            empty=too_wide(bound),
+        )
 
     def exhibits(self, claim: Gaussian, tally: Tally) -> Sequence[Exhibit]:
         points = _points(claim)

@@ -1,10 +1,12 @@
 """Correlation between a value and later ones, and between their magnitudes."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from scipy import fft
 
+from variatebench.validators._battery.dependence.repeats import CHAIN_ADVICE
 from variatebench.validators._core.claim import Claim
 from variatebench.validators._core.sample import Sample
 from variatebench.validators._core.validator import Finding, Tally, Validator, register_validator
@@ -12,6 +14,7 @@ from variatebench.validators._data.exhibits import Exhibit, Plot, series
 from variatebench.validators._data.types import Array, Floats
 from variatebench.validators._statistics.evidence import (
     BOUND_Z,
+    DEPENDENT,
     MIN_VALUES,
     Family,
     conclude,
@@ -24,6 +27,7 @@ from variatebench.validators._statistics.evidence import (
 
 _NEAR, _FAR = 32, 4096
 _MAX_TRANSFORMED = 1 << 17
+_STRONG = 0.1  # from such a correlation on, tests that assume independence fail because of it
 _LABELS = [f"{lag} apart" for lag in range(1, _NEAR + 1)] + ["half a call apart"]
 _SKEWNESS = np.array([[0.0], [1.0]])  # of a product of two independent centred terms
 
@@ -98,7 +102,12 @@ class SerialCorrelation(Validator[Claim]):
             return Finding.too_few(tally["n"], MIN_VALUES)
         found = Correlations(tally, claim)
         families = [found.family(slice(4), _LABELS), found.family(slice(4, None), _LABELS)]
-        ruled_out = f"No correlation of values or magnitudes above {found.bound:.2g} up to lag 32"
+        if claim.uniforms_stand_for == "values" and families[0].at == (0, 0):
+            strong = DEPENDENT if abs(found.r[0, 0]) > _STRONG else 0
+            families[0] = replace(families[0], precedence=strong, advice=CHAIN_ADVICE)
+        ruled_out = (
+            f"No correlation of normal scores or magnitudes above {found.bound:.2g} up to lag 32"
+        )
         if "far" in tally:
             r, error = tally["far"] / tally["transformed"], tally["transformed"] ** -0.5
             kind, lag = np.unravel_index(np.argmax(np.abs(r)), r.shape)

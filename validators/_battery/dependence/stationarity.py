@@ -12,6 +12,7 @@ from variatebench.validators._statistics.evidence import (
     Family,
     conclude,
     skewed_normal,
+    too_wide,
     worst,
 )
 
@@ -58,7 +59,9 @@ class Stationarity(Validator[Claim]):
         ]
         bound = np.abs(parts).max() * _PARTS / n + BOUND_Z * np.sqrt(_PARTS / n)
         return conclude(
-            families, f"No sixteenth of a call is shifted by {bound:.2g} standard deviations"
+            families,
+            f"No sixteenth of a call is shifted by {bound:.2g} standard deviations",
+            empty=too_wide(bound),
         )
 
 

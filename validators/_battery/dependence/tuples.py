@@ -7,6 +7,7 @@ import numpy as np
 from scipy import fft
 
 from variatebench.validators._battery.dependence.serial import allowed_correlation
+from variatebench.validators._battery.fit.base import between
 from variatebench.validators._core.claim import Claim
 from variatebench.validators._core.sample import Sample
 from variatebench.validators._core.validator import Finding, Tally, Validator, register_validator
@@ -64,21 +65,27 @@ class _Tuples(Validator[Claim]):
         allowed = allowed_correlation(max(tally["blur"]))
         bound = detectable(tests[0].df.sum(), n, tests[0].statistic.sum())
         return conclude(
-            [self._family(test, allowed) for test in tests],
+            [self._family(claim, test, allowed) for test in tests],
             f"On a {' × '.join([str(sides[0])] * axes)} grid, successive {self.name} are right to "
             f"{bound:.2%} (root mean square); grids of up to {sides[-1]} a side were tried",
         )
 
-    def _family(self, test: Independence, allowed: float) -> Family:
+    def _family(self, claim: Claim, test: Independence, allowed: float) -> Family:
         at, how_far = test.worst_cell()
         side = test.terms.shape[-1]
         in_order = at if len(at) == 2 else (at[1], at[0], at[2])
-        ranges = ", then ".join(f"{i / side:.3g}–{(i + 1) / side:.3g}" for i in in_order)
+        ranges = "the quantiles " + ", then ".join(
+            f"{i / side:.3g}–{(i + 1) / side:.3g}" for i in in_order
+        )
+        if claim.scalar_law:
+            ranges = "values " + ", then ".join(
+                between(claim, i / side, (i + 1) / side) for i in in_order
+            )
         return worst(
             test.pooled(allowed),
             lambda: (
                 f"Successive {self.name} are dependent (χ² = {test.statistic.sum():,.0f} on "
-                f"{test.df.sum():,} degrees of freedom): the quantiles {ranges} occur {how_far}"
+                f"{test.df.sum():,} degrees of freedom): {ranges} occur {how_far}"
             ),
         )
 

@@ -12,6 +12,7 @@ from variatebench.validators._data.types import Floats, Integers
 from variatebench.validators._statistics.evidence import (
     BOUND_RISK,
     MIN_VALUES,
+    SYMPTOM,
     Evidence,
     chi_square,
     conclude,
@@ -101,12 +102,13 @@ class SeedUniformity(Validator[Claim]):
             return None
         counts = sample.histogram["counts"]
         usable = counts.sum() >= MIN_VALUES and is_exact(sample.observation.slack, counts.sum())
-        return {"p": [anderson_darling_p_value(anderson_darling(counts))] if usable else []}
+        p = [anderson_darling_p_value(anderson_darling(counts))] if usable else []
+        return {"p": p, "n": [int(counts.sum()) if usable else 0], "slack": [0.0]}
 
     def judge(self, claim: Claim, tally: Tally) -> Finding:
         p = np.sort(np.clip(tally["p"], 1e-300, 1 - 1e-16))
         count = len(p)
-        if not count:
+        if not count or not is_exact(max(tally["slack"]), max(tally["n"])):
             return Finding.skipped("With a tolerance, rounding or few draws, p-values are uneven")
         steps = np.arange(count + 1) / count
         d = max((steps[1:] - p).max(), (p - steps[:-1]).max())
@@ -122,4 +124,5 @@ class SeedUniformity(Validator[Claim]):
             families,
             f"The seeds' {count} p-values look uniform: on a log scale they are not "
             f"{factor:.2g} times too small",
+            precedence=SYMPTOM,
         )

@@ -20,7 +20,13 @@ from variatebench.validators._statistics.cells import (
     merge_cells,
     pearson,
 )
-from variatebench.validators._statistics.evidence import chi_square, conclude, worst
+from variatebench.validators._statistics.evidence import (
+    SYMPTOM,
+    chi_square,
+    conclude,
+    too_wide,
+    worst,
+)
 
 _SCALES = (8, 64, 512, 4096, 1 << 18)
 
@@ -81,6 +87,8 @@ class ChiSquare(FitValidator[Claim]):
             f"square); up to {df[-1] + 1:,} cells were tried",
             effect=float(np.sqrt(max(statistics[lead] - df[lead], 0) / n)),
             note=f"{df[lead] + 1:,} cells",
+            empty=too_wide(bound),
+            precedence=SYMPTOM,  # it adds up errors of every kind, and names none
         )
         critical = float(special.chdtri(df[lead], 0.05 / len(df)))
         return replace(finding, statistic=float(statistics[lead]), critical_value=critical)

@@ -1,11 +1,22 @@
 """A scan for a narrow dent or bump."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from variatebench.validators._battery.fit.base import FitValidator, between
 from variatebench.validators._core.claim import Claim
 from variatebench.validators._core.validator import Finding, Tally, register_validator
-from variatebench.validators._statistics.evidence import BOUND_Z, binomial, conclude, worst
+from variatebench.validators._statistics.evidence import (
+    BOUND_Z,
+    SYMPTOM,
+    binomial,
+    conclude,
+    too_wide,
+    worst,
+)
+
+_BROAD = 1 / 8  # of the mass: an error that is this wide is rather one of the law's whole shape
 
 
 @register_validator
@@ -40,10 +51,17 @@ class Dents(FitValidator[Claim]):
                 f"{counts[level][end]:,} values where {n * mass:,.0f} are expected"
             )
 
-        probe = int(np.argmin(np.abs(np.log(masses[:, 0] / 1e-3))))
-        mass = masses[probe, 0]
-        bound = np.abs(counts[probe] / (n * mass) - 1).max() + BOUND_Z / np.sqrt(n * mass)
+        family = worst(binomial(counts, n, masses, 2 * slack), describe, windows)
+        start = starts[family.at[0]][family.at[1]] / bins
+        due = n * masses[:, 0]
+        bounds = np.abs(np.array(counts) / due[:, None] - 1).max(axis=1) + BOUND_Z / np.sqrt(due)
+        # The narrowest width that is worth stating, from about a thousandth of the mass on.
+        stated = np.flatnonzero((masses[:, 0] > 7e-4) & (bounds < 1))
+        shown = stated[0] if stated.size else -1
         return conclude(
-            [worst(binomial(counts, n, masses, 2 * slack), describe, windows)],
-            f"No stretch with {mass:.2g} of the mass is {bound:.0%} too full or too empty",
+            [replace(family, levels=(start, start + masses[family.at[0], 0]))],
+            f"No stretch with {masses[shown, 0]:.2g} of the mass is {bounds[shown]:.0%} too full "
+            "or too empty",
+            empty=too_wide(bounds[shown]),
+            precedence=SYMPTOM if masses[family.at[0], 0] >= _BROAD else 0,
         )

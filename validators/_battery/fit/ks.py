@@ -1,6 +1,7 @@
 """The Kolmogorov-Smirnov test."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from scipy import special, stats
@@ -16,6 +17,7 @@ from variatebench.validators._statistics.cells import law_cells
 from variatebench.validators._statistics.evidence import BOUND_RISK, z_of
 
 _NEAR = 2e-6  # more than the error of any interpolated uniform
+_GROSS = 0.05  # a CDF error that is no pass, even where rounding may explain it
 
 
 def ks_p_value(d: float, n: int) -> float:
@@ -45,6 +47,10 @@ class KolmogorovSmirnov(FitValidator[Claim]):
 
     def tally(self, sample: Sample[Claim]) -> Tally | None:
         histogram = sample.histogram
+        if histogram is not None and isinstance(
+            details := sample.observation.details, ScalarDetails
+        ):
+            histogram = {**histogram, "tolerance": [details.tolerance]}
         if histogram is None or "by_value" in histogram or not len(sample.cells):
             return histogram
         return {**histogram, "exact": [_exact_difference(sample) if sample.first_of_seed else None]}
@@ -62,7 +68,7 @@ class KolmogorovSmirnov(FitValidator[Claim]):
         p = ks_p_value(max(d - slack, 0), n)
         margin = ks_critical(BOUND_RISK, n)
         binned = f"; binned, so the exact D is up to {bound:.2g} larger" if bound else ""
-        return Finding(
+        finding = Finding(
             d,
             p,
             f"Too {'much' if difference > 0 else 'little'} mass below {place}: the CDF is off by "
@@ -72,7 +78,12 @@ class KolmogorovSmirnov(FitValidator[Claim]):
             critical_value=ks_critical(0.05, n) + slack,
             strength=max(z_of(p), 2 * np.sqrt(n) * (d - slack) - 2),
             effect=d,
+            levels=(max(level - d, 0), min(level + d, 1)),
         )
+        if d - margin - max(tally.get("tolerance", [0])) < _GROSS:
+            return finding
+        note = f"The CDF is off by {d:.2g} at {place}, but rounding as coarse as this could do that"
+        return replace(finding, status="inconclusive", note=note)
 
     def exhibits(self, claim: Claim, tally: Tally) -> Sequence[Exhibit]:
         edges, counts = law_cells(claim, tally)

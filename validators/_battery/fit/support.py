@@ -1,9 +1,15 @@
 """Output that the claim forbids."""
 
+import numpy as np
+
 from variatebench.validators._core.claim import Claim
 from variatebench.validators._core.sample import Sample
 from variatebench.validators._core.validator import Finding, Tally, Validator, register_validator
+from variatebench.validators._data.types import Floats
+from variatebench.validators._laws.scalar_law import ScalarDetails
 from variatebench.validators._statistics.evidence import BOUND_COUNT
+
+_KEPT = 4096  # values of each seed, from which the cause of a misfit is worked out
 
 
 @register_validator
@@ -15,10 +21,12 @@ class Support(Validator[Claim]):
     """
 
     name = "support"
+    every_stage = True
 
     def tally(self, sample: Sample[Claim]) -> Tally:
         problem = sample.observation.impossible
-        return {"draws": sample.draws, "problems": [problem] if problem else []}
+        tally = {"draws": sample.draws, "problems": [problem] if problem else []}
+        return {**tally, "values": _keep(sample)} if sample.first_of_seed else tally
 
     def judge(self, claim: Claim, tally: Tally) -> Finding:
         if tally["problems"]:
@@ -28,3 +36,20 @@ class Support(Validator[Claim]):
         if draws >= 100:
             ruled_out += f", so its rate is below {BOUND_COUNT / draws:.2g}"
         return Finding(0, 1.0, ruled_out=ruled_out)
+
+
+def _keep(sample: Sample[Claim]) -> list[Floats]:
+    """The first values of a call and its extremes; of paths, the first one's first two points."""
+    details, values = sample.observation.details, sample.observation.values
+    if isinstance(details, ScalarDetails):
+        x = details.x
+        extremes = [x.min(), x.max()] if len(x) > _KEPT else []
+        not_finite = [np.nan] if len(x) < sample.draws else []
+        return [np.concatenate([x[:_KEPT], extremes, not_finite])]
+    if isinstance(values, np.ndarray) and values.ndim == 2 and values.dtype.kind == "f":
+        return [values[:1, :2].ravel().astype(float)]
+    return []
+
+
+def kept_values(tally: Tally) -> Floats:
+    return np.concatenate([np.empty(0), *tally.get("values", ())])

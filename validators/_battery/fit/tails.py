@@ -1,5 +1,6 @@
 """Counts in the far tails, and the extremes."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,8 +9,16 @@ from variatebench.validators._battery.fit.base import FitValidator
 from variatebench.validators._core.claim import Claim
 from variatebench.validators._core.sample import Sample
 from variatebench.validators._core.validator import Finding, Tally, register_validator
+from variatebench.validators._data.types import Array, Floats
 from variatebench.validators._laws.scalar_law import ScalarDetails
-from variatebench.validators._statistics.evidence import Evidence, Family, binomial, conclude, worst
+from variatebench.validators._statistics.evidence import (
+    CONSTANT,
+    Evidence,
+    Family,
+    binomial,
+    conclude,
+    worst,
+)
 
 _MASSES = 10 ** -np.arange(2, 12.1, 0.5)
 _SIDES = ("lower tail is", "upper tail is", "tails are")
@@ -20,47 +29,63 @@ class Tails(FitValidator[Claim]):
     """Values beyond the quantiles 1e-2, 3e-3, 1e-3 and so on, and the extremes, on each side.
 
     Guarantee: exact, by the binomial law and the law of the minimum, under Bonferroni's rule.
+    Rounding is forgiven only as far as it can move mass in that tail.
     Assumes independent draws. Blind to a tail whose mass is below about 10/n.
     """
 
     name = "tails"
 
     def tally(self, sample: Sample[Claim]) -> Tally | None:
-        u, details = sample.observation.uniforms, sample.observation.details
+        observation = sample.observation
+        u, details, slack = observation.uniforms, observation.details, observation.slack
         if u is None:
             return None
         depths = np.empty((2, 0)) if not len(u) else (u[u < _MASSES[0]], 1 - u[u > 1 - _MASSES[0]])
+        local = np.full((2, len(_MASSES)), slack)
+        if observation.slack_at and slack > _MASSES[-1]:
+            local = np.minimum(observation.slack_at(np.array([_MASSES, 1 - _MASSES])), slack)
         tally = {
             "counts": np.array([len(u)]),
-            "slack": [sample.observation.slack],
+            "slack": [slack],
+            "spared": [slack - local],
             "beyond": np.array([[np.count_nonzero(d < m) for m in _MASSES] for d in depths]),
         }
         if not len(u):
             return tally
-        ends = np.argmin(u), np.argmax(u)
-        tally["extremes"] = [(u[ends[0]], 1 - u[ends[1]])]
+        tally["extremes"] = [(u.min(), 1 - u.max())]
         if isinstance(details, ScalarDetails):
-            tally["values"] = [(details.x[ends[0]], details.x[ends[1]])]
+            tally["values"] = [(details.x.min(), details.x.max())]
         return tally
 
     def test(self, claim: Claim, tally: Tally, n: int, slack: float) -> Finding:
-        extremes = np.array(tally["extremes"])
-        calls = extremes.argmin(axis=0)
-        depths = extremes.min(axis=0)
-        if "values" in tally:
-            names = [f"x = {tally['values'][call][side]:.6g}" for side, call in enumerate(calls)]
-        else:
-            names = [claim.locate(depths[0]), claim.locate(1 - depths[1])]
-        return conclude(
-            [_counts(claim, tally["beyond"], n, slack), _extremes(depths, names, n, slack)],
+        depths = np.min(tally["extremes"], axis=0)
+        allowed = (np.reshape(tally["slack"], (-1, 1, 1)) - tally["spared"]).max(axis=0)
+        names = [claim.locate(depths[0]), claim.locate(1 - depths[1])]
+        constant = ""
+        if claim.scalar_law and "values" in tally:
+            lowest, highest = np.transpose(tally["values"])
+            names = [claim.scalar_law.name_value(x) for x in (lowest.min(), highest.max())]
+            if n >= 2 * len(lowest) and (lowest == highest).all():
+                each = "Each call returns one value again and again"
+                constant = f"All {n:,} values are {names[0]}" if np.ptp(lowest) == 0 else each
+        # What is allowed at the next larger mass covers a depth between two of them.
+        above = np.maximum(np.searchsorted(-_MASSES, -depths, side="right") - 1, 0)
+        at_depths = np.where(depths > _MASSES[0], slack, allowed[[0, 1], above])
+        finding = conclude(
+            [_counts(claim, tally["beyond"], n, allowed), _extremes(depths, names, n, at_depths)],
             f"Draws reach from {names[0]} to {names[1]}: no tail with more than "
-            f"{depths.max() + slack:.2g} of the mass is missing",
+            f"{(depths + at_depths).max():.2g} of the mass is missing",
         )
+        return replace(finding, problem=constant, precedence=CONSTANT) if constant else finding
 
 
-def _counts(claim: Claim, beyond: Any, n: int, slack: float) -> Family:
+def _levels(side: int, mass: float) -> tuple[float, float]:
+    return ((0.0, mass), (1 - mass, 1.0), (0.0, 1.0))[side]
+
+
+def _counts(claim: Claim, beyond: Array, n: int, allowed: Floats) -> Family:
     masses = _MASSES[_MASSES * n >= 0.05]
-    counts = np.vstack([beyond, beyond.sum(axis=0)])[:, : len(masses)]
+    counts, slack = (np.vstack([x, x.sum(axis=0)])[:, : len(masses)] for x in (beyond, allowed))
     sides = np.array([[1], [1], [2]])
 
     def describe(side: int, at: int) -> str:
@@ -72,12 +97,13 @@ def _counts(claim: Claim, beyond: Any, n: int, slack: float) -> Family:
             f"where {expected:,.{0 if expected >= 10 else 2}f} are expected"
         )
 
-    return worst(binomial(counts, n, masses * sides, slack * sides), describe)
+    family = worst(binomial(counts, n, masses * sides, slack), describe)
+    return replace(family, levels=_levels(family.at[0], masses[family.at[1]]))
 
 
-def _extremes(depths: Any, names: list[str], n: int, slack: float) -> Family:
+def _extremes(depths: Any, names: list[str], n: int, slack: Floats) -> Family:
     masses = np.append(depths, 2 * depths.min())
-    allowed = slack * np.array([1, 1, 2]) + 1e-16
+    allowed = np.append(slack, slack.sum()) + 1e-16
     none_beyond = n * np.log1p(-np.clip(masses - allowed, 0, 1 - 1e-16))
     one_so_far = -np.expm1(n * np.log1p(-np.clip(masses + allowed, 0, 1 - 1e-16)))
 
@@ -92,4 +118,5 @@ def _extremes(depths: Any, names: list[str], n: int, slack: float) -> Family:
         )
 
     p = np.array([np.exp(none_beyond), one_so_far])
-    return worst(Evidence(p, np.sqrt(-2 * none_beyond) * [[1], [0]]), describe)
+    family = worst(Evidence(p, np.sqrt(-2 * none_beyond) * [[1], [0]]), describe)
+    return replace(family, levels=_levels(family.at[1], min(masses[family.at[1]], 1)))

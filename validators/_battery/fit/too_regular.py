@@ -1,5 +1,7 @@
 """Fit that is too good for independent draws."""
 
+from dataclasses import replace
+
 import numpy as np
 from scipy import special
 
@@ -12,6 +14,7 @@ from variatebench.validators._statistics.cells import coarsen
 from variatebench.validators._statistics.evidence import (
     BOUND_RISK,
     MIN_VALUES,
+    TOO_REGULAR,
     Evidence,
     conclude,
     worst,
@@ -24,6 +27,11 @@ _CAUSES = {
     "mean normal scores": "centred or antithetic",
     "means": "centred or antithetic",
 }
+_ADVICE = (
+    "If that is meant, take one draw from each of many independent sets to test their law, or "
+    "claim Estimate(value) for the sets' means"
+)
+_PLAIN = 0.7  # with less of their variance than this, the counts' regularity is no side effect
 
 
 @register_validator
@@ -59,7 +67,7 @@ class TooRegular(Validator[Claim]):
         details, known = sample.observation.details, sample.claim.scalar_law
         if isinstance(details, ScalarDetails) and known and known.continuous:
             law = known.moments
-            if law.standard[4] < n / 100:  # else the mean is far from normal
+            if 1 <= law.standard[4] < n / 100:  # else the mean is far from normal
                 step = details.resolution.error(np.abs(details.x[:100]).max() * n**0.5)
                 total = np.hypot((details.x.mean() - law.mean) * n, step) / law.deviation
                 scatter["means"] = [total**2 / n if np.isfinite(total) else n, 1]
@@ -82,6 +90,9 @@ class TooRegular(Validator[Claim]):
                 f"as if they were {_CAUSES[names[i]]}"
             ),
         )
+        if ratio[family.at] < _PLAIN and "counts" in names[family.at[0]]:
+            family = replace(family, precedence=TOO_REGULAR)
         return conclude(
-            [family], f"The {names[best]} have at least {min(bound, 1):.0%} of their due variance"
+            [replace(family, advice=_ADVICE)],
+            f"The {names[best]} have at least {min(bound, 1):.0%} of their due variance",
         )

@@ -12,12 +12,15 @@ from variatebench.validators._core.validator import Finding, Tally, Validator
 from variatebench.validators._data.types import Array, Floats
 from variatebench.validators._statistics.cells import MIN_EXPECTED, pearson
 from variatebench.validators._statistics.evidence import (
+    BOUND_RISK,
     BOUND_Z,
     Family,
     chi_square,
+    conclude,
     mean_square,
     normal,
     shrink,
+    too_wide,
     worst,
 )
 
@@ -105,11 +108,17 @@ def judge_shape(counts: Array, slack: float, name: Callable[[int], str]) -> Fami
     return worst(chi_square(pearson(counts, np.diff(LEVELS), slack), len(LEVELS) - 2), describe)
 
 
-def normals_bound(normals: Tally) -> str:
+def conclude_normals(
+    normals: Tally, slack: float, name: Callable[[int], str], each: str
+) -> Finding:
     counts = normals["shape"].sum(axis=1)
     mean = np.abs(normals["sum"] / counts) + BOUND_Z / np.sqrt(counts)
-    variance = np.abs(normals["squares"] / counts - 1) + BOUND_Z * np.sqrt(2 / counts)
-    return (
-        f"a mean that is right to {mean.max():.2g} standard deviations, and a variance that is "
-        f"right to {variance.max():.1%}"
+    # The true variance is at most the observed one over the lower quantile of its χ² law.
+    ratios = normals["squares"] / special.chdtri(counts, [[1 - BOUND_RISK / 2], [BOUND_RISK / 2]])
+    variance = np.abs(ratios - 1).max()
+    return conclude(
+        judge_normals(normals, slack, name),
+        f"Every {each} has a mean that is right to {mean.max():.2g} standard deviations, and a "
+        f"variance that is right to {variance:.1%}",
+        empty=too_wide(max(mean.max(), variance)),
     )

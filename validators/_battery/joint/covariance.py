@@ -15,6 +15,7 @@ from variatebench.validators._statistics.evidence import (
     chi_square,
     conclude,
     shrink,
+    too_wide,
     worst,
 )
 
@@ -56,5 +57,8 @@ class Covariance(JointValidator):
             families.append(worst(chi_square(rows * excess @ excess, len(r)), lambda: told))
         bound = np.abs(r).max() + BOUND_Z / np.sqrt(rows)
         return conclude(
-            families, f"No two residuals are correlated above {bound:.2g}", effect=np.abs(r).max()
+            families,
+            f"No two residuals are correlated above {bound:.2g}",
+            empty=too_wide(bound),
+            effect=np.abs(r).max(),
         )

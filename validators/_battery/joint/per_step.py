@@ -1,15 +1,15 @@
 """The residuals of each time step or coordinate on their own."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
 from variatebench.validators._battery.joint.base import (
     JointValidator,
     blocks,
-    judge_normals,
+    conclude_normals,
     name_block,
-    normals_bound,
     tally_normals,
 )
 from variatebench.validators._core.claim import Claim
@@ -17,7 +17,6 @@ from variatebench.validators._core.sample import Sample
 from variatebench.validators._core.validator import Finding, Tally, register_validator
 from variatebench.validators._data.exhibits import Exhibit
 from variatebench.validators._data.types import Floats
-from variatebench.validators._statistics.evidence import conclude
 
 _MAX_BLOCKS = 1024
 
@@ -42,10 +41,8 @@ class PerStep(JointValidator):
     def test(self, claim: Claim, tally: Tally, rows: int, slack: float) -> Finding:
         columns = tally["columns"][0]
         starts = blocks(columns, _MAX_BLOCKS)
-        return conclude(
-            judge_normals(tally["normals"], slack, lambda i: name_block(claim, starts, columns, i)),
-            f"Every step or coordinate has {normals_bound(tally['normals'])}",
-        )
+        name = partial(name_block, claim, starts, columns)
+        return conclude_normals(tally["normals"], slack, name, "step or coordinate")
 
     def exhibits(self, claim: Claim, tally: Tally) -> Sequence[Exhibit]:
         return tuple(tally["pictures"])

@@ -8,9 +8,8 @@ from scipy import special
 from variatebench.validators._battery.joint.base import (
     LEVELS,
     JointValidator,
-    judge_normals,
+    conclude_normals,
     judge_shape,
-    normals_bound,
     tally_normals,
 )
 from variatebench.validators._core.claim import Claim
@@ -56,10 +55,8 @@ class Projections(JointValidator):
         return {"normals": tally_normals(scores @ _directions(scores.shape[1]))}
 
     def test(self, claim: Claim, tally: Tally, rows: int, slack: float) -> Finding:
-        return conclude(
-            judge_normals(tally["normals"], slack * np.sqrt(tally["columns"][0]), _name_direction),
-            f"Every projection has {normals_bound(tally['normals'])}",
-        )
+        allowed = slack * np.sqrt(tally["columns"][0])
+        return conclude_normals(tally["normals"], allowed, _name_direction, "projection")
 
 
 @register_validator

@@ -1,4 +1,4 @@
-"""Claims about something computed from the output."""
+"""A function of the output, or the work for it, obeys a claim; or a predicate holds."""
 
 from typing import Any
 
@@ -9,12 +9,12 @@ from variatebench.validators._data.arguments import require
 from variatebench.validators._data.draws import Draws, values_of
 from variatebench.validators._data.errors import OutputError
 from variatebench.validators._data.types import Function
+from variatebench.validators._scalars.distribution import BareLaw, as_claim
 
 
 class _Wrapper(Claim):
-    def __init__(self, claim: Claim, label: str) -> None:
-        require(isinstance(claim, Claim), "claim", claim, "be a claim")
-        self.claim, self.label = claim, label
+    def __init__(self, claim: Claim | BareLaw, label: str) -> None:
+        self.claim, self.label = as_claim("claim", claim), label
 
     def describe(self) -> str:
         return f"{self.label}: {self.claim.describe()}"
@@ -27,7 +27,7 @@ class _Wrapper(Claim):
 class Mapped(_Wrapper):
     """`transform(values)` obeys `claim`. `label` names the result, such as "log price"."""
 
-    def __init__(self, transform: Function, claim: Claim, label: str) -> None:
+    def __init__(self, transform: Function, claim: Claim | BareLaw, label: str) -> None:
         require(callable(transform), "transform", transform, "be a function")
         super().__init__(claim, label)
         self.transform = transform
@@ -43,7 +43,7 @@ class Mapped(_Wrapper):
 class Cost(_Wrapper):
     """The work for each draw, `Draws.trials`, obeys `claim`."""
 
-    def __init__(self, claim: Claim) -> None:
+    def __init__(self, claim: Claim | BareLaw) -> None:
         super().__init__(claim, "cost")
 
     def select_output(self, output: Any) -> Any:

@@ -1,0 +1,80 @@
+"""What lies behind a case's failures: whether the reference is at fault, and which one leads."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from variatebench._judging.check import Check
+from variatebench.reports._record.results import CheckResult
+from variatebench.reports._summary.wording import WORST_FIRST
+from variatebench.validators._battery.fit.support import kept_values
+from variatebench.validators._core.claim import Claim
+from variatebench.validators._core.validator import Finding
+from variatebench.validators._data.types import Floats
+from variatebench.validators._laws.affine import explain_by_shift_or_scale
+from variatebench.validators._scalars.distribution import Distribution
+from variatebench.validators._statistics.evidence import z_of
+
+_LISTED_FIRST = ("ks", "chi_square", "moments")
+_OWN_WEIGHT = 3  # a claim's own validators speak in the user's terms, and the battery does not
+# A reference that is seen to be off at some points may be further off between them.
+_FLAW_MARGIN = 2
+
+
+def explain(checks: Sequence[Check]) -> list[CheckResult]:
+    """The results with the headline first, once each claim's reference has been inspected."""
+    values = {c.key[0]: kept_values(c.tally) for c in checks if c.key[1] == "support"}
+    for position, drawn in values.items():
+        misfits = [c for c in checks if c.key[0] == position and _is_misfit(c)]
+        if misfits and drawn.size:
+            _doubt_the_reference(misfits, drawn)
+    ordered = sorted(checks, key=_order)
+    if ordered and (lead := ordered[0]).result.verdict == "fail":
+        law, drawn = lead.claim.scalar_law, values.get(lead.key[0], np.empty(0))
+        of_the_law = lead.key[1] == "support" or _is_misfit(lead)
+        if law and of_the_law and (cause := explain_by_shift_or_scale(law, drawn)):
+            lead.set_verdict("fail", f"{cause}. {lead.result.message}")
+    return [check.result for check in ordered]
+
+
+def _is_misfit(check: Check) -> bool:
+    """Whether it failed by a comparison with the claimed CDF: such a tally has a `slack`."""
+    failed = check.result.verdict == "fail" and check.finding.precedence <= 0
+    return failed and "slack" in check.tally
+
+
+def _doubt_the_reference(misfits: Sequence[Check], values: Floats) -> None:
+    levels = np.array([check.finding.levels for check in misfits])
+    with np.errstate(all="ignore"):
+        flaws = misfits[0].claim.inspect_reference(values, levels)
+    for check in misfits if flaws else ():
+        assert flaws is not None
+        finding: Finding | None = check.finding
+        allowed, flaw = 0.0, ""
+        # Forgiven in one place, the worst of a check may move to where the flaw is larger.
+        while finding and (worse := flaws.worst(*finding.levels)).error > allowed:
+            allowed, flaw = worse
+            finding = check.survives(_FLAW_MARGIN * allowed)
+        if finding is None:
+            check.set_verdict(
+                "inconclusive",
+                f"{flaw}. That may be the whole cause of this finding: {check.finding.problem}.",
+            )
+
+
+def _order(check: Check) -> tuple[int, float, float, int]:
+    """Failures first, the cause before its symptoms; then the claim's own tests and the rest."""
+    verdict, name, finding = check.result.verdict, check.validator.name, check.finding
+    own = not {Claim, Distribution} & set(check.validator.claims)
+    place = -1 if own else (*_LISTED_FIRST, name).index(name)
+    if verdict != "fail":
+        return WORST_FIRST.index(verdict), 0, 0, place
+    if finding.status == "impossible":
+        return 0, -np.inf, 0, place
+    weight = check.validator.headline_weight * (_OWN_WEIGHT if own else 1)
+    return (
+        0,
+        -finding.precedence,
+        -weight * max(finding.strength, z_of(finding.p_value or 0)),
+        place,
+    )

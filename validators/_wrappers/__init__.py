@@ -1,0 +1,1 @@
+"""Claims about something computed from the output."""
