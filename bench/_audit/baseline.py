@@ -8,7 +8,7 @@ import numpy as np
 from scipy import stats
 
 from variatebench._judging import drawing
-from variatebench._judging.seeds import seeds_of
+from variatebench._judging.seeds import seeds_of, settings_for
 from variatebench._suites.settings import Settings
 from variatebench.generators._registry import Case
 from variatebench.validators import Claim, Distribution
@@ -25,7 +25,7 @@ def scipy_rejects(case: Case, claims: Sequence[Claim], settings: Settings) -> bo
         return None
     size = drawing.values_per_draw(case, claims)
     calls = []
-    for seed in islice(seeds_of(case.name, settings), settings.seeds):
+    for seed in islice(seeds_of(case.name, settings_for(case, settings)), settings.seeds):
         stream = drawing.open_stream(case, claims, seed)
         for n in call_sizes(draws_for(settings.n, size), size):
             calls.append(np.reshape(drawing.plain(stream.draw(n)), (n, -1))[:, -1])

@@ -2,6 +2,7 @@
 
 import multiprocessing
 import time
+from collections import Counter
 from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
@@ -11,11 +12,13 @@ import numpy as np
 from scipy import stats
 
 from variatebench._audit import experiments
+from variatebench._audit.outside import OUTSIDE
 from variatebench._audit.specimens import AWKWARD, FAULTS, Collection
 from variatebench._execution import pools
 from variatebench._execution.environment import environment
 from variatebench._suites.settings import Settings
 from variatebench.reports._page.audit import Audit, Calibration, FalseAlarms
+from variatebench.validators._data.errors import UsageError
 
 LOOSE_ALPHA = 0.1
 _CASES_PER_RUN = 3
@@ -23,15 +26,23 @@ _SIZES = 6
 _SIGNIFICANT = 0.001  # the audit must not cry wolf either
 
 
-def conduct(settings: Settings, runs: int, quick: bool, say: Callable[[str], None]) -> Audit:
-    """A quick audit takes the first specimen of each kind, and only the two largest sizes."""
+def conduct(
+    settings: Settings, runs: int, quick: bool, only: Sequence[str], say: Callable[[str], None]
+) -> Audit:
+    """A quick audit takes the first specimen of each kind, and only the two largest sizes.
+
+    With `only`, it takes the specimens of those claims.
+    """
     started = time.time()
-    faults, awkward = (_chosen(collection, quick) for collection in (FAULTS, AWKWARD))
+    faults, awkward, outside = (_chosen(each, quick, only) for each in (FAULTS, AWKWARD, OUTSIDE))
+    if not awkward:
+        known = sorted(set(map(experiments.claim_of, AWKWARD)))
+        raise UsageError(f"--claim must be one of {', '.join(known)}")
     total = settings.n * settings.seeds
     sizes = tuple(sorted({max(total >> 2 * k, 1) for k in range(2 if quick else _SIZES)}))
     inside = replace(settings, jobs=0)
-    turns = cycle(awkward)
-    healthy = [tuple(islice(turns, _CASES_PER_RUN)) for _ in range(runs)]
+    turns, per_run = cycle(awkward), min(_CASES_PER_RUN, len(awkward))
+    healthy = [tuple(islice(turns, per_run)) for _ in range(runs)]
     loose = [replace(inside, alpha=LOOSE_ALPHA, seed=settings.seed + 1 + i) for i in range(runs)]
     context = multiprocessing.get_context("fork" if pools.forking_is_safe() else "spawn")
     pool = ProcessPoolExecutor(settings.jobs or pools.cores(), context)
@@ -40,41 +51,50 @@ def conduct(settings: Settings, runs: int, quick: bool, say: Callable[[str], Non
         detections = tuple(pool.map(experiments.detect, faults, repeat(sizes), repeat(inside)))
         say(f"Checking {len(awkward)} correct but awkward generators")
         healthy_results = tuple(pool.map(experiments.check_healthy, awkward, repeat(inside)))
+        say(f"Checking {len(outside)} samplers of scipy, numpy and random")
+        foreign = tuple(pool.map(experiments.check_healthy, outside, repeat(inside)))
         say(f"Making {runs} healthy runs at alpha {LOOSE_ALPHA}")
         outcomes = list(pool.map(experiments.healthy_run, healthy, loose))
     finally:
         pool.shutdown(cancel_futures=True)
-    names = sorted({name for _, found in outcomes for name, p in found.items() if p})
-    pooled = {name: [p for _, found in outcomes for p in found.get(name, ())] for name in names}
+    names = sorted({name for run in outcomes for name, p in run.p_values.items() if p})
+    pooled = {name: [p for run in outcomes for p in run.p_values.get(name, ())] for name in names}
     return Audit(
         settings.n,
         settings.seeds,
         settings.seed,
         sizes,
-        false_alarms([failure for failure, _ in outcomes]),
+        false_alarms(outcomes),
         tuple(calibrate(name, p, _SIGNIFICANT / len(names)) for name, p in pooled.items()),
         detections,
         healthy_results,
+        foreign,
         environment(),
         round(time.time() - started, 1),
     )
 
 
-def _chosen(collection: Collection, quick: bool) -> list[str]:
-    firsts = {specimen.kind: name for name, specimen in reversed(collection.items())}
-    return [name for name in collection if not quick or name in firsts.values()]
+def _chosen(collection: Collection, quick: bool, only: Sequence[str]) -> list[str]:
+    names = [name for name in collection if not only or experiments.claim_of(name) in only]
+    firsts = {collection[name].kind: name for name in reversed(names)}
+    return [name for name in names if not quick or name in firsts.values()]
 
 
-def false_alarms(outcomes: Sequence[str]) -> FalseAlarms:
-    failures = tuple(filter(None, outcomes))
+def false_alarms(outcomes: Sequence[experiments.HealthyRun]) -> FalseAlarms:
+    failures = tuple(run.failure for run in outcomes if run.failure)
+    cases = Counter(case for run in outcomes for case in run.failed)
     low, high = stats.binomtest(len(failures), len(outcomes)).proportion_ci()
     return FalseAlarms(
         LOOSE_ALPHA,
         len(outcomes),
-        _CASES_PER_RUN,
+        len(outcomes[0].failed),
         failures,
         (float(low), float(high)),
         bool(stats.binom.sf(len(failures) - 1, len(outcomes), LOOSE_ALPHA) < _SIGNIFICANT),
+        {
+            claim: (cases[claim, True], cases[claim, True] + cases[claim, False])
+            for claim, _ in sorted(cases)
+        },
     )
 
 

@@ -1,11 +1,17 @@
 """The audit's experiments. Each is one worker's task, and finds its specimens by name."""
 
+import re
+import warnings
+from collections import ChainMap
 from dataclasses import replace
-from functools import cache
+from functools import lru_cache
+from typing import NamedTuple
 
+from variatebench import validators
 from variatebench._audit import awkward, faults  # noqa: F401
 from variatebench._audit.baseline import scipy_rejects
-from variatebench._audit.specimens import AWKWARD, FAULTS
+from variatebench._audit.outside import OUTSIDE, share_of_n
+from variatebench._audit.specimens import AWKWARD, FAULTS, UNDECIDABLE
 from variatebench._execution.runner import run_cases
 from variatebench._suites.settings import Settings
 from variatebench.generators._registry import Case
@@ -13,13 +19,26 @@ from variatebench.reports._page.audit import Detection, HealthyResult
 from variatebench.reports._record.results import CaseResult
 
 PValues = dict[str, list[float]]
+_SPECIMENS = ChainMap(FAULTS, AWKWARD, OUTSIDE)
 
 
-@cache
+class HealthyRun(NamedTuple):
+    failure: str  # what failed, if anything did
+    p_values: PValues  # of the first stage, by validator
+    failed: list[tuple[str, bool]]  # for each case, its claim and whether it failed
+
+
+@lru_cache(maxsize=256)
 def _case(name: str) -> Case:
     """The specimen with its claims built, so that their tables serve all its runs."""
-    case = (FAULTS.get(name) or AWKWARD[name]).case
+    case = _SPECIMENS[name].case
     return replace(case, claims=case.build_claims())
+
+
+def claim_of(name: str) -> str:
+    """The class of the specimen's first claim; any multivariate law of scipy's is a joint law."""
+    kind = type(_case(name).build_claims()[0])
+    return kind.__name__ if kind.__name__ in validators.__all__ else "joint law"
 
 
 def _lead(result: CaseResult) -> str:
@@ -48,20 +67,24 @@ def detect(name: str, sizes: tuple[int, ...], settings: Settings) -> Detection:
         smallest |= dict.fromkeys(still, size)
     bench, scipy = smallest.pop("bench", None), smallest.pop("scipy", None)
     by_validator = dict(sorted(smallest.items()))
-    return Detection(
-        name, FAULTS[name].kind, bench, by_validator, scipy, rejected is not None, message
-    )
+    fault, applies = FAULTS[name], rejected is not None
+    right = bool(bench and fault.headline and re.search(fault.headline, message))
+    return Detection(name, fault.kind, bench, by_validator, scipy, applies, message, right)
 
 
 def check_healthy(name: str, settings: Settings) -> HealthyResult:
-    case = _case(name)
-    (result,) = run_cases([case], settings).cases
-    rejected = scipy_rejects(case, case.build_claims(), settings)
-    return HealthyResult(name, AWKWARD[name].kind, result.verdict, rejected, _lead(result))
+    """Another library's law may be too inexact to judge by, and then it is no fault to say so."""
+    case, kind = _case(name), _SPECIMENS[name].kind
+    settings = replace(settings, n=max(int(settings.n * share_of_n(case)), 1))
+    with warnings.catch_warnings(action="ignore"):
+        (result,) = run_cases([case], settings).cases
+    rejected = scipy_rejects(case, case.build_claims(), settings) if name in AWKWARD else None
+    may_doubt = kind == UNDECIDABLE or name in OUTSIDE
+    right = result.verdict == "pass" or (result.verdict == "inconclusive" and may_doubt)
+    return HealthyResult(name, kind, result.verdict, rejected, _lead(result), right)
 
 
-def healthy_run(names: tuple[str, ...], settings: Settings) -> tuple[str, PValues]:
-    """What failed, if anything did, and the first stage's p-values by validator."""
+def healthy_run(names: tuple[str, ...], settings: Settings) -> HealthyRun:
     run = run_cases([_case(name) for name in names], settings)
     p_values: PValues = {}
     for check in (check for case in run.cases for check in case.checks):
@@ -71,4 +94,7 @@ def healthy_run(names: tuple[str, ...], settings: Settings) -> tuple[str, PValue
     failed = [
         f"{case.name}, {_lead(case)}" for case in run.cases if case.verdict in ("fail", "error")
     ]
-    return f"Root seed {settings.seed}: {failed[0]}" if failed else "", p_values
+    by_case = [(claim_of(case.name), case.verdict in ("fail", "error")) for case in run.cases]
+    return HealthyRun(
+        f"Root seed {settings.seed}: {failed[0]}" if failed else "", p_values, by_case
+    )

@@ -8,6 +8,7 @@ from scipy import stats
 
 from variatebench._audit.specimens import Rng
 from variatebench.validators import Convergence, Distribution
+from variatebench.validators._data.output import BFLOAT16
 from variatebench.validators._data.types import Array, Floats, Integers
 
 GRID = np.linspace(0, 1, 101)
@@ -93,3 +94,10 @@ def gbm_scheme(dw: Floats, h: float, milstein: float = 0, mu: float = MU) -> Flo
 
 def gbm_orders(**orders: Any) -> Callable[[], Convergence]:
     return lambda: Convergence(1, **{"exact": gbm_exact, **orders})
+
+
+def bfloat16(x: Floats) -> Array:
+    """Rounded to 8 bits, and marked as the bench marks what ml_dtypes or torch hand it."""
+    fraction, exponent = np.frexp(x)
+    rounded: Floats = np.ldexp(np.rint(fraction * 256), exponent - 8)
+    return rounded.astype(np.float32).view(BFLOAT16)

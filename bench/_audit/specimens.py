@@ -11,6 +11,8 @@ from variatebench.validators._data.types import Function
 
 F = TypeVar("F", bound=Function)
 Rng = np.random.Generator
+# The kind of correct generator whose claim cannot be settled: it may be inconclusive, never failed.
+UNDECIDABLE = "beyond what the draws or the reference can settle"
 
 
 @dataclass(frozen=True)

@@ -13,10 +13,11 @@ def add_parser(commands: Any) -> None:
         "audit",
         help="measure the bench's own power and false-alarm rate",
         description="Run the bench on generators known to be wrong and known to be right. "
-        "It takes about four minutes on two cores, and exits with 1 if the bench falls short.",
+        "It takes about 15 minutes on two cores, and exits with 1 if the bench falls short.",
     )
     add = parser.add_argument
     add("--quick", action="store_true", help="one generator of each kind, and 10 healthy runs")
+    add("--claim", action="append", default=[], metavar="NAME", help="only this claim (repeatable)")
     add("--runs", type=options.count, metavar="COUNT", help="healthy runs at alpha 0.1 (200)")
     add("-n", type=options.count, metavar="N", help="values drawn on each seed (200,000)")
     add("--seeds", type=options.count, metavar="COUNT", help="seeds at the first stage (5)")
@@ -36,8 +37,10 @@ def main(args: argparse.Namespace) -> int:
     settings = resolve(options.given_settings(args), config={})
     usual = 10 if args.quick else 200
     runs = usual if args.runs is None else integer("--runs", args.runs, minimum=1)
-    folder = prepare_folder(settings.out)
-    audit = conduct(settings, runs, args.quick, partial(print, file=sys.stderr, flush=True))
+    folder = prepare_folder(settings.out, ["audit.json", "report.html"])
+    audit = conduct(
+        settings, runs, args.quick, args.claim, partial(print, file=sys.stderr, flush=True)
+    )
     write_audit(audit, folder)
     print(*audit.headlines, *audit.problems, sep="\n")
     verdict = "FAIL" if audit.problems else "PASS"

@@ -5,8 +5,9 @@ import json
 from dataclasses import dataclass
 from pathlib import Path
 
-from variatebench.reports._record.results import Environment
+from variatebench.reports._record.results import Environment, Verdict
 from variatebench.reports._record.storage import write_atomically
+from variatebench.reports._summary.wording import tally
 
 _TOO_MANY = "More healthy runs failed than the budget allows"
 
@@ -19,6 +20,7 @@ class FalseAlarms:
     failures: tuple[str, ...]  # one line for each failed run
     interval: tuple[float, float]  # 95%, for the share of failed runs
     too_many: bool
+    by_claim: dict[str, tuple[int, int]]  # cases that failed, and cases run
 
 
 @dataclass(frozen=True)
@@ -44,15 +46,17 @@ class Detection:
     scipy: int | None
     scipy_applies: bool
     message: str
+    names_the_cause: bool  # whether that headline is the expected one
 
 
 @dataclass(frozen=True)
 class HealthyResult:
     name: str
     kind: str
-    verdict: str
+    verdict: Verdict
     scipy_rejects: bool | None
     message: str
+    as_expected: bool
 
 
 @dataclass(frozen=True)
@@ -65,6 +69,7 @@ class Audit:
     calibration: tuple[Calibration, ...]
     faults: tuple[Detection, ...]
     awkward: tuple[HealthyResult, ...]
+    outside: tuple[HealthyResult, ...]
     environment: Environment
     seconds: float
     format: int = 1
@@ -79,7 +84,11 @@ class Audit:
                 if c.verdict == "too small"
             ),
             *(f"Missed: {fault.name}" for fault in self.faults if fault.bench is None),
-            *(f"Not passed: {a.name}. {a.message}" for a in self.awkward if a.verdict != "pass"),
+            *(
+                f"Wrong verdict: {a.name}. {a.message}"
+                for a in (*self.awkward, *self.outside)
+                if not a.as_expected
+            ),
         ]
 
     @property
@@ -92,8 +101,12 @@ class Audit:
             f"Faults: {sum(f.bench is not None for f in self.faults)} of {len(self.faults)} caught "
             f"with {self.sizes[-1]:,} values. Of the {len(comparable)} that scipy's K-S and χ² "
             f"apply to, they catch {sum(f.scipy is not None for f in comparable)}.",
-            f"Awkward correct generators: {sum(a.verdict == 'pass' for a in self.awkward)} of "
-            f"{len(self.awkward)} pass. Of {len(judged)}, scipy's tests reject {sum(judged)}.",
+            f"Headlines: {sum(f.names_the_cause for f in self.faults)} of {len(self.faults)} "
+            "name the cause.",
+            f"Awkward correct generators: {tally((a.verdict for a in self.awkward), 'case')}. "
+            f"Of {len(judged)}, scipy's tests reject {sum(judged)}.",
+            f"Samplers of scipy, numpy and random: "
+            f"{tally((a.verdict for a in self.outside), 'case')}.",
             f"False alarms: {len(alarms.failures)} of {alarms.runs} healthy runs failed at alpha "
             f"{alarms.alpha:g} (95% interval {low:.1%} to {high:.1%}).",
             f"P-values: uniform or conservative for {sound} of {len(self.calibration)} validators.",

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import special, stats
 
 from variatebench._audit import models
-from variatebench._audit.specimens import AWKWARD, FAULTS, Rng
+from variatebench._audit.specimens import AWKWARD, FAULTS, UNDECIDABLE, Rng
 from variatebench.validators import (
     AcceptanceRate,
     Density,
@@ -25,6 +25,7 @@ plain = AWKWARD.kind("ordinary")
 wild = AWKWARD.kind("heavy tails or strong skew")
 rounded = AWKWARD.kind("rounded draws")
 atoms = AWKWARD.kind("discrete and mixed laws")
+undecided = AWKWARD.kind(UNDECIDABLE)
 approximate = AWKWARD.kind("within a tolerance")
 
 
@@ -43,7 +44,7 @@ rounded(_law, law=[stats.gamma(0.001), stats.norm(1e12, 1)])(smooth)
 # Before 2.1, numpy's method underflows too soon: 18% of these draws are 0, where 11% should be.
 _SOUND = np.lib.NumpyVersion(np.__version__) >= "2.1.0"
 _tiny_beta = rounded if _SOUND else FAULTS.kind("precision lost at extreme parameters")
-_tiny_beta(_law, law=[stats.beta(0.002, 0.002)])(smooth)
+_tiny_beta(_law, "tail|mass below|mean", law=[stats.beta(0.002, 0.002)])(smooth)
 
 
 @atoms(
@@ -113,7 +114,7 @@ def mean_without_variance(rng: Rng, n: int) -> Floats:
     return 1 + rng.pareto(1.5, n)
 
 
-@wild(lambda sigma: Moments(*stats.lognorm(sigma).stats()), sigma=[2, 5])
+@wild(lambda sigma: Moments(*stats.lognorm(sigma).stats()), sigma=[1, 2])
 def moments_of_a_wide_lognormal(rng: Rng, n: int, sigma: float) -> Floats:
     return rng.lognormal(0, sigma, n)
 
@@ -199,3 +200,44 @@ def table_of_a_thousand_quantiles(rng: Rng, n: int) -> Floats:
 def rounded_normal(rng: Rng, n: int) -> Floats:
     """Its CDF error is 0.0021."""
     return np.rint(rng.normal(1000, 1000**0.5, n))
+
+
+undecided(lambda sigma: Moments(*stats.lognorm(sigma).stats()), sigma=[5])(
+    moments_of_a_wide_lognormal
+)
+rounded(_law, law=[stats.chi2(0.001)])(smooth)
+
+
+@undecided(lambda: Distribution(stats.vonmises(2, loc=1)))
+def wrapped_unlike_its_cdf(rng: Rng, n: int) -> Floats:
+    return rng.vonmises(1, 2, n)
+
+
+@undecided(lambda: Density(lambda x: x**139 * np.exp(-x), (0, np.inf)))
+def density_that_overflows(rng: Rng, n: int) -> Floats:
+    return rng.gamma(140, size=n)
+
+
+@wild(lambda: Density(stats.gamma(0.05).pdf, (0, np.inf)))
+def density_with_a_steep_pole(rng: Rng, n: int) -> Floats:
+    return rng.gamma(0.05, size=n)
+
+
+@rounded(lambda: Distribution(stats.lomax(0.01)))
+def overflow_to_infinity(rng: Rng, n: int) -> Floats:
+    return rng.pareto(0.01, n)
+
+
+@rounded(lambda: Distribution(stats.poisson(1e8)))
+def counts_as_float32(rng: Rng, n: int) -> Array:
+    return rng.poisson(1e8, n).astype(np.float32)
+
+
+@rounded(lambda: Distribution(stats.randint(2**60, 2**60 + 10)))
+def integers_beyond_doubles(rng: Rng, n: int) -> Array:
+    return rng.integers(2**60, 2**60 + 10, n)
+
+
+@rounded(models.normal)
+def bfloat16_normal(rng: Rng, n: int) -> Array:
+    return models.bfloat16(rng.normal(size=n))

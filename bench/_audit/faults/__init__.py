@@ -6,6 +6,7 @@ from variatebench._audit.faults import (  # noqa: F401
     multivariate,
     processes,
     schemes,
+    seeds,
     shape,
     structures,
     textbook,
