@@ -1,5 +1,6 @@
 """Every validator accepts a right generator, and rejects one that is subtly wrong."""
 
+import re
 from dataclasses import replace
 
 import pairs_mcmc
@@ -7,7 +8,7 @@ import pairs_structures
 import pytest
 
 from variatebench._audit import awkward, faults  # noqa: F401
-from variatebench._audit.specimens import AWKWARD, FAULTS
+from variatebench._audit.specimens import AWKWARD, FAULTS, UNDECIDABLE
 from variatebench._execution.runner import run_cases
 from variatebench._suites.settings import Settings
 from variatebench.validators._core.validator import VALIDATORS
@@ -34,6 +35,9 @@ PAIRS = {
     "initial_state": (CHAIN, "first_state_after_one_move"),
     "interval_coverage": ("estimator", "autocorrelated_estimator"),
     "ks": (NORMAL, "envelope_too_low[bound=2.0]"),
+    "linear_complexity": ("pcg64", "xorshift64"),
+    "near_seeds": ("standard_library", "seed_is_the_state"),
+    "repeats": (NORMAL, "value_held_over[share=0.001]"),
     "low_bits": ("pcg64", "randu"),
     "low_digits": ("discrete[law=randint(0,1717986918)]", "floor_of_32_bit_uniform[m=1717986918]"),
     "martingale": ("skewed_martingale", "ito_correction_forgotten"),
@@ -89,20 +93,21 @@ def test_it_accepts_the_right_generator_and_says_what_it_rules_out(validator):
     (check,) = result_of(AWKWARD[PAIRS[validator][0]], validator).checks
     assert (check.validator, check.verdict) == (validator, "pass")
     assert check.message.endswith(".") and "Nothing was found" not in check.message
-    assert len(check.seeds) == SETTINGS.seeds
+    assert len(check.seeds) == (0 if validator == "near_seeds" else SETTINGS.seeds)
 
 
 @pytest.mark.parametrize("validator", PAIRS)
 def test_it_rejects_the_wrong_generator(validator):
     (check,) = result_of(FAULTS[PAIRS[validator][1]], validator).checks
     assert (check.validator, check.verdict) == (validator, "fail")
-    assert check.confirmations or validator in ("support", "reproducible")
+    assert check.confirmations or validator in ("support", "reproducible", "near_seeds")
 
 
 @pytest.mark.parametrize("name", AWKWARD)
 def test_an_awkward_generator_passes_the_whole_battery(name):
     result = run_cases([AWKWARD[name].case], replace(SETTINGS, n=100_000, seeds=2)).cases[0]
-    assert result.verdict == "pass", result.checks[:1] or result.message
+    right = "inconclusive" if AWKWARD[name].kind == UNDECIDABLE else "pass"
+    assert result.verdict == right, result.checks[:1] or result.message
 
 
 @pytest.mark.parametrize(
@@ -130,3 +135,31 @@ def test_the_right_failure_leads_and_says_what_is_wrong(fault, validator, words)
     lead = result_of(FAULTS[fault]).checks[0]
     assert (lead.verdict, lead.validator) == ("fail", validator)
     assert words in lead.message
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        *(
+            "each_integer_four_times",
+            "value_held_over[share=0.75]",
+            "autoregression",
+            "never_filled",
+        ),
+        *(
+            "scrambled_sobol_points",
+            "short_period",
+            "rate_taken_as_scale",
+            "failures_counted_for_trials",
+        ),
+        *("variance_taken_as_deviation", "seed_is_an_offset[stride=1000]", "zero_state_stays_zero"),
+        *("first_value_follows_the_seed", "last_bit_of_the_seed_dropped"),
+    ],
+)
+def test_the_headline_is_the_cause(name):
+    lead = run_cases([FAULTS[name].case], replace(SETTINGS, n=30_000, seeds=2)).cases[0].checks[0]
+    assert lead.verdict == "fail" and re.search(FAULTS[name].headline, lead.message)
+
+
+def test_every_fault_has_its_expected_headline():
+    assert [name for name, fault in FAULTS.items() if not fault.headline] == []

@@ -38,5 +38,9 @@ def test_bad_calibration_is_noticed():
     p = np.random.default_rng(0).random(2000)
     verdicts = [conduct.calibrate("x", values, 1e-3).verdict for values in (p, p**0.5, p**1.3)]
     assert verdicts == ["uniform", "conservative", "too small"]
-    assert conduct.false_alarms(["failed"] * 40 + [""] * 160).too_many
-    assert not conduct.false_alarms(["failed"] * 20 + [""] * 180).too_many
+    bad, good = (
+        experiments.HealthyRun(why, {}, [("Moments", bool(why))]) for why in ("failed", "")
+    )
+    assert conduct.false_alarms([bad] * 40 + [good] * 160).too_many
+    alarms = conduct.false_alarms([bad] * 20 + [good] * 180)
+    assert not alarms.too_many and alarms.by_claim == {"Moments": (20, 200)}

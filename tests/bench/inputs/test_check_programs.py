@@ -118,6 +118,6 @@ def test_a_hanging_program_is_an_error_and_leaves_no_process(cli):
 def test_a_program_without_a_seed_needs_unseeded(check):
     source = ("--command", "head -c 40000 /dev/urandom", "--dtype", "uint32", "-n", "2000")
     options = (*source, "--claim", "UniformSource(bits=32)", "--seeds", "1")
-    options += ("--validator", "ks", "--alpha", "1e-12")
+    options += ("--validator", "ks", "--validator", "reproducible", "--alpha", "1e-12")
     assert "--unseeded" in check(*options)[1]
     assert check(*options, "--unseeded")[0] == 0

@@ -97,7 +97,7 @@ def test_a_table_in_any_format_has_its_columns_rows_and_gaps(kind):
         pd.DataFrame({"note": ['two\n"lines"\n3'] * 400, "x": X}).to_csv(index=False),
         "# Stan\nlp__,x\n# adapted\n" + "".join(f"-7.5,{x}\n# time\n" for x in X),
     ],
-    ids=lambda data: ascii(data[:12]),
+    ids=lambda data: type(data).__name__,
 )
 def test_one_sample_as_programs_save_and_print_it(data):
     np.testing.assert_array_equal(read(data).matrix(), X[:, None])
@@ -114,7 +114,7 @@ def test_one_sample_as_programs_save_and_print_it(data):
         str(MATRIX),
         repr(MATRIX.reshape(20, 2, 10)),
     ],
-    ids=lambda data: ascii(data[:12]),
+    ids=lambda data: type(data).__name__,
 )
 def test_a_matrix_keeps_its_rows(data):
     np.testing.assert_array_equal(read(data).matrix(), MATRIX)
@@ -158,7 +158,7 @@ def test_one_of_several_parts_must_be_chosen(data, option):
         (CSV, {"part": "x"}, "--sheet or --array does not apply"),
         (CSV, {"where": (Condition.parse("kind=c"),)}, "none of its 400 rows has kind=c"),
     ],
-    ids=lambda value: value if isinstance(value, str) and len(value) < 40 else "",
+    ids=lambda value: type(value).__name__,
 )
 def test_damage_and_idle_options_are_refused(data, options, message):
     with pytest.raises(UsageError, match=message):

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import variatebench as vb
-from variatebench._judging.budget import thresholds
+from variatebench._judging.budget import Limits, thresholds
 from variatebench.validators._core.stream import CALL_SIZE, call_sizes
 from variatebench.validators._core.validator import VALIDATORS
 
@@ -67,14 +67,24 @@ def test_a_check_with_uniform_p_values_fails_at_the_rate_alpha(validators):
     assert stats.binomtest(failed, 600, 0.2).pvalue > 0.001
 
 
-def test_one_odd_seed_is_cleared_by_fresh_ones():
+def test_a_suspicion_that_chance_explains_is_cleared_by_fresh_seeds():
     def unlucky(seed, n):
-        return np.random.default_rng(seed).normal(0.1 * (seed == 1), 1, n)
+        """On the seed 1, D is 0.018: a p-value of 0.003."""
+        if seed == 1:
+            return stats.norm.ppf((np.arange(n) + 0.5) / n) + 0.045
+        return np.random.default_rng(seed).normal(size=n)
 
-    check = by_name(vb.check(unlucky, NORMAL, n=10_000, seeds=[1]))["ks"]
-    assert check.p_value < 1e-9 and check.seeds[0].beyond_critical
+    check = by_name(vb.check(unlucky, NORMAL, n=10_000, seeds=[1], validators=["ks"]))["ks"]
+    assert 0.001 < check.p_value < 0.01 and check.seeds[0].beyond_critical
     assert check.verdict == "pass" and "cleared on 4 fresh seeds" in check.message
     assert 1 not in check.confirmations[0].seeds
+
+
+@settings(derandomize=True)
+@given(st.floats(1e-15, 0.99), st.booleans())
+def test_the_staged_and_the_decisive_ways_to_fail_add_up_to_the_share(share, own_seeds):
+    limits = Limits.staged(share, own_seeds)
+    assert math.prod(limits.stages) + sum(limits.decisive) == pytest.approx(share, rel=1e-9, abs=0)
 
 
 def test_the_budget_is_shared_among_cases_and_checks():

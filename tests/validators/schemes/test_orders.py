@@ -46,12 +46,46 @@ def test_an_error_lost_in_noise_asks_for_more_paths():
     assert int(needed[1].replace(",", "")) > 10_000
 
 
-def test_a_stiff_equation_asks_for_finer_steps_and_passes_with_them():
-    scheme, truth = euler(-10, 1), exact(-10, 1)
-    check = lead(scheme, vb.Convergence(1, weak=1, exact=truth), seeds=2)
-    assert check.verdict == "inconclusive" and "refinement" in check.message
-    refined = vb.Convergence(1, weak=1, exact=truth, refinement=16)
-    assert lead(scheme, refined, n=50_000, seeds=2).verdict == "pass"
+def reverting(rate, implicit=False):
+    """Euler's scheme for dX = -rate·X dt + dW from 1, whose orders are both 1."""
+
+    def scheme(dw, h):
+        keep = 1 / (1 + rate * h) if implicit else np.float64(1 - rate * h)
+        powers = keep ** np.arange(dw.shape[1] + 1)
+        return powers[-1] + dw @ (powers[:0:-1] if implicit else powers[-2::-1])
+
+    return scheme
+
+
+@pytest.mark.parametrize(
+    ("scheme", "claim", "verdicts"),
+    [
+        (reverting(200), vb.Convergence(1, strong=3), "fail"),
+        (reverting(200), vb.Convergence(1, strong=1), "pass"),
+        (reverting(1), vb.Convergence(20, weak=2), "fail inconclusive"),
+        (reverting(5, implicit=True), vb.Convergence(10, weak=1), "pass"),
+        (reverting(500, implicit=True), vb.Convergence(1, strong=1), "pass"),
+        (euler(-10, 1), vb.Convergence(1, weak=1, exact=exact(-10, 1)), "pass"),
+        # The drift's error of order 1 covers the one of order 1/2 at every step size tried.
+        (euler(1, 0.05), vb.Convergence(1, strong=1, exact=exact(1, 0.05)), "fail"),
+        (lambda dw, h: np.ones(len(dw)), vb.Convergence(1, strong=1), "inconclusive"),
+        (lambda dw, h: np.prod(1.01 + 0.3 * dw, axis=1), vb.Convergence(1, strong=0.5), "fail"),
+    ],
+)
+def test_an_order_is_read_from_fine_steps_only(scheme, claim, verdicts):
+    assert lead(scheme, claim, n=100_000, seeds=2).verdict in verdicts.split()
+
+
+@pytest.mark.parametrize("implicit", [False, True])
+def test_an_equation_that_is_too_stiff_names_the_refinement(implicit):
+    check = lead(reverting(1e6, implicit), vb.Convergence(1, strong=1), n=100_000, seeds=2)
+    assert check.verdict == "inconclusive" and "refinement=256" in check.message
+
+
+@pytest.mark.parametrize("order", ["strong", "weak"])
+def test_the_printed_order_is_no_more_than_the_true_one(order):
+    check = lead(reverting(1), vb.Convergence(1, **{order: 1}), seeds=2)
+    assert 0.8 < float(re.search(r"above ([\d.]+),", check.message)[1]) < 1
 
 
 def test_a_solution_by_quadrature_raises_no_alarm():

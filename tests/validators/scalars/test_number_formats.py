@@ -1,0 +1,82 @@
+"""Rounding, overflow and underflow are no faults, and hide none."""
+
+import ml_dtypes
+import numpy as np
+import pytest
+from scipy import stats
+
+import variatebench as vb
+
+D, BF16 = vb.Distribution, ml_dtypes.bfloat16
+
+
+def box_muller(rng, n, bits):
+    radius = np.sqrt(-2 * np.log(rng.integers(1, 2**bits + 1, n) / 2**bits))
+    return radius * np.cos(2 * np.pi * rng.random(n))
+
+
+@pytest.mark.parametrize(
+    ("generator", "claim"),
+    [
+        (lambda rng, n: rng.normal(20, 1, n).astype("f4").tolist(), D(stats.norm(20), bits=24)),
+        (lambda rng, n: rng.normal(20, 1, (n, 1)), D(stats.norm(20))),
+        (lambda rng, n: rng.normal(size=n).astype("f2").tolist(), D(stats.norm(), bits=11)),
+        (
+            lambda rng, n: rng.normal(5, 1, (n, 2)).astype("f4").tolist(),
+            vb.MultivariateNormal([5, 5], np.eye(2)),
+        ),
+        (lambda rng, n: rng.poisson(1e8, n).astype("f4"), D(stats.poisson(1e8))),
+        (lambda rng, n: rng.poisson(2e7, n).astype("f4"), D(stats.poisson(2e7))),
+        (lambda rng, n: rng.poisson(2040, n).astype("f2"), D(stats.poisson(2040))),
+        (lambda rng, n: rng.poisson(250, n).astype(BF16), D(stats.poisson(250))),
+        (lambda rng, n: rng.integers(2**60, size=n).astype(float), D(stats.randint(0, 2**60))),
+        (lambda rng, n: rng.integers(2**60, 2**60 + 10, n), D(stats.randint(2**60, 2**60 + 10))),
+        (lambda rng, n: rng.poisson(3, n) - 2**62, D(stats.poisson(3, loc=-(2**62)))),
+        (lambda rng, n: rng.chisquare(0.001, n), D(stats.chi2(0.001))),
+        (lambda rng, n: rng.gamma(0.01, size=n).astype("f4"), D(stats.gamma(0.01))),
+        (lambda rng, n: rng.pareto(0.01, n), D(stats.lomax(0.01))),
+        (lambda rng, n: rng.standard_cauchy(n).astype("f2"), D(stats.cauchy())),
+        (lambda rng, n: rng.lognormal(0, 40, n).astype("f4"), D(stats.lognorm(40))),
+        (lambda rng, n: rng.normal(size=n).astype(BF16), D(stats.norm())),
+        (lambda rng, n: rng.exponential(size=n).astype("f2"), D(stats.expon())),
+        (lambda rng, n: (rng.integers(2**11, size=n) / 2**11).astype("f2"), D(stats.uniform())),
+        (lambda rng, n: (rng.integers(2**8, size=n) / 2**8).astype(BF16), vb.UniformSource()),
+    ],
+)
+@pytest.mark.filterwarnings("ignore:overflow")
+def test_correct_draws_pass(judged, generator, claim):
+    verdict, message = judged(generator, claim)
+    assert verdict == "pass", message
+
+
+@pytest.mark.parametrize(
+    ("generator", "claim", "words"),
+    [
+        (lambda rng, n: rng.normal(size=n).astype("f4").tolist(), D(stats.norm()), "bits=24"),
+        (
+            lambda rng, n: (rng.integers(10**5, size=n) * 2).astype("f4"),
+            D(stats.randint(0, 200_000)),
+            "low digits",
+        ),
+        (
+            lambda rng, n: rng.integers(2**60, 2**60 + 11, n),
+            D(stats.randint(2**60, 2**60 + 10)),
+            str(2**60 + 9),
+        ),
+        (lambda rng, n: rng.poisson(1.0002e8, n).astype("f4"), D(stats.poisson(1e8)), "shifted by"),
+        (lambda rng, n: np.sqrt(rng.pareto(0.01, n) ** 2), D(stats.lomax(0.01)), "upper tail"),
+        (lambda rng, n: -rng.pareto(0.01, n), D(stats.lomax(0.01)), "not finite"),
+        (lambda rng, n: rng.random(n).astype("f2"), vb.UniformSource(), "outside [0, 1)"),
+        (lambda rng, n: box_muller(rng, n, 8).astype(BF16), D(stats.norm()), "tail"),
+        (lambda rng, n: box_muller(rng, n, 9).astype("f2"), D(stats.norm()), "tail"),
+        (
+            lambda rng, n: box_muller(rng, (n, 2), 9).astype("f2"),
+            vb.MultivariateNormal([0, 0], np.eye(2)),
+            "tail",
+        ),
+    ],
+)
+@pytest.mark.filterwarnings("ignore:overflow")
+def test_a_format_hides_no_fault(judged, generator, claim, words):
+    verdict, message = judged(generator, claim)
+    assert verdict == "fail" and words in message
