@@ -71,7 +71,7 @@ def check(
         cases = cases_of(generator, claims, sets, known_weakness, name)
     if not seeded:
         cases = [replace(case, seeded=False) for case in cases]
-    line = (framework and framework.replay(settings, given)) or _call(generator, settings)
+    line = (framework and framework.replay(settings, given, {})) or _call(generator, settings)
     run = run_cases(cases, settings, replay=lambda _: line)
     if framework:
         framework.collect(run)

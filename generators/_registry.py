@@ -39,6 +39,7 @@ class Case:
     method: str = ""
     registered_in: str = ""  # the module that called `register`, which may not be the function's
     seeded: bool = True  # False for a secure or hardware source, which no seed can repeat
+    point: Mapping[str, float] = field(default_factory=dict)  # those `params` that were ranges
 
     @property
     def generator(self) -> str:

@@ -3,6 +3,8 @@
 import argparse
 from typing import Any
 
+from variatebench._suites.points import read_point
+
 
 def count(text: str) -> int:
     """A whole number, also as 1e6 or 200_000."""
@@ -33,6 +35,15 @@ def add_plugin(parser: argparse.ArgumentParser) -> None:
         action="append",
         metavar="FILE_OR_MODULE",
         help="import generators, claims and validators from here (repeatable)",
+    )
+
+
+def add_at(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--at",
+        type=read_point,
+        metavar="NAME=VALUE,...",
+        help="put these values in place of ranges, to take one point of a search alone",
     )
 
 
@@ -72,4 +83,4 @@ def add_run_options(parser: argparse.ArgumentParser) -> None:
 def given_settings(args: argparse.Namespace) -> dict[str, Any]:
     """The arguments that are settings, for `variatebench._settings.resolve`."""
     names = "suite n seeds seed alpha validators plugins jobs scheduler timeout html out threads"
-    return {name: getattr(args, name, None) for name in names.split()}
+    return {name: getattr(args, name, None) for name in [*names.split(), "probes", "at"]}

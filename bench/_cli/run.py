@@ -25,6 +25,10 @@ def add_parser(commands: Any) -> None:
     options.add_suite(parser)
     options.add_run_options(parser)
     parser.add_argument(
+        "--probes", type=options.count, metavar="P", help="points that a search of ranges explores"
+    )
+    options.add_at(parser)
+    parser.add_argument(
         "--threads", type=options.count, metavar="T", help="BLAS and OpenMP threads a worker (1)"
     )
     parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")

@@ -37,6 +37,7 @@ class Task:
     first_stage: bool = True
     first_of_case: bool = False
     refinements: int = 0  # how often the claims are refined
+    deadline: float | None = None  # in seconds, if it is not the run's
 
 
 @dataclass

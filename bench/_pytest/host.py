@@ -17,8 +17,10 @@ class Host(Protocol):
     def adjust(self, settings: "Settings", given: Mapping[str, Any]) -> "Settings":
         """The settings for one call, whose own arguments were `given`."""
 
-    def replay(self, settings: "Settings", given: Mapping[str, Any]) -> str:
-        """The command that repeats the current test; empty outside a test."""
+    def replay(
+        self, settings: "Settings", given: Mapping[str, Any], point: Mapping[str, float]
+    ) -> str:
+        """The command that repeats the current test, at `point` of its ranges; else empty."""
 
     def collect(self, run: "Run") -> None: ...
 

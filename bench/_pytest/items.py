@@ -45,8 +45,9 @@ class CaseItem(pytest.Item):
         load_plugins(settings.plugins)
         # As with vb.check, only a timeout needs workers; a test is no plugin for them to import.
         settings = replace(settings, plugins=(), jobs=1 if settings.timeout else 0)
-        replay = self._bench.replay(settings, {})
-        return run_cases([self._case], settings, replay=lambda _: replay)
+        return run_cases(
+            [self._case], settings, replay=lambda case: self._bench.replay(settings, {}, case.point)
+        )
 
     def reportinfo(self) -> tuple[Path, int, str]:
         code = getattr(self._case.function, "__code__", None)

@@ -19,6 +19,7 @@ from typing import TYPE_CHECKING, Any
 import pytest
 
 from variatebench._pytest import host
+from variatebench._suites.points import read_point, write_point
 from variatebench.validators._data.errors import UsageError
 
 if TYPE_CHECKING:
@@ -42,6 +43,8 @@ def pytest_addoption(parser: pytest.Parser) -> None:
     add = parser.getgroup("variatebench").addoption
     add("--variatebench-seed", type=_seed, metavar="ROOT", help="the root seed, or 'random'")
     add("--variatebench-alpha", type=float, metavar="A", help="false-alarm budget of the test run")
+    add("--variatebench-probes", type=int, metavar="P", help="points that a search explores")
+    add("--variatebench-at", type=read_point, metavar="NAME=VALUE", help="one point of a search")
     add("--variatebench-report", metavar="DIR", help="write run.json and the report here")
 
 
@@ -66,6 +69,10 @@ class Bench:
         self._alpha: float | None = config.getoption("variatebench_alpha")
         if self._alpha is not None and not 0 < self._alpha < 1:
             raise pytest.UsageError("--variatebench-alpha must lie strictly between 0 and 1")
+        self._probes: int | None = config.getoption("variatebench_probes")
+        if self._probes is not None and self._probes < 1:
+            raise pytest.UsageError("--variatebench-probes must be at least 1")
+        self._at: Mapping[str, float] = config.getoption("variatebench_at") or {}
         from_controller = getattr(config, "workerinput", {})
         self._is_worker = bool(from_controller)
         self._fresh_seed: int = from_controller.get("variatebench_seed", secrets.randbits(48))
@@ -100,12 +107,17 @@ class Bench:
         replayed = given.get("seed") == "random" and self._seed not in (None, "random")
         if "seed" not in given or replayed:
             settings = replace(settings, seed=shared.seed)
+        settings = replace(settings, at=self._at)
+        if self._probes and "probes" not in given:
+            settings = replace(settings, probes=self._probes)
         if "alpha" in given:
             return settings
         self._calls += 1
         return replace(settings, alpha=shared.alpha * self._share / self._calls / (self._calls + 1))
 
-    def replay(self, settings: Settings, given: Mapping[str, Any]) -> str:
+    def replay(
+        self, settings: Settings, given: Mapping[str, Any], point: Mapping[str, float]
+    ) -> str:
         if self._test is None:
             return ""
         config = self._test.config
@@ -115,6 +127,10 @@ class Bench:
             words.append(f"--variatebench-seed={settings.seed}")
         if self._alpha:
             words.append(f"--variatebench-alpha={self._alpha!r}")
+        if point:
+            words.append(f"--variatebench-at={write_point(point)}")
+        elif self._probes:
+            words.append(f"--variatebench-probes={self._probes}")
         return shlex.join(words)
 
     def collect(self, run: Run) -> None:

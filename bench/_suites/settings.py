@@ -4,7 +4,7 @@ import numbers
 import secrets
 import tomllib
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +18,7 @@ SUITES: dict[str, dict[str, Any]] = {
 }
 DEFAULT_SEED = 20_240_229
 DEFAULT_ALPHA = 0.001
-MAX_N, MAX_SEEDS, MAX_JOBS = 10**12, 10_000, 1024
+MAX_N, MAX_SEEDS, MAX_JOBS, MAX_PROBES = 10**12, 10_000, 1024, 100_000
 
 _KINDS: dict[str, tuple[Any, str]] = {
     "suite": (str, "a string"),
@@ -26,6 +26,7 @@ _KINDS: dict[str, tuple[Any, str]] = {
     "seeds": (int | list, "a count or a list of seeds"),
     "seed": (int | str, 'a whole number or "random"'),
     "alpha": (float, "a number between 0 and 1"),
+    "probes": (int, "a whole number"),
     "validators": (list, "a list of names"),
     "plugins": (list, "a list of files or modules"),
     "jobs": (int, "a whole number"),
@@ -53,6 +54,10 @@ class Settings:
     out: str = "variatebench-report"
     threads: int = 1  # of BLAS and OpenMP, for Python generators
     seed_limit: int = 2**32  # derived seeds are below it
+    probes: int | None = None  # points that a search explores; None to go by its ranges
+    at: Mapping[str, float] = field(default_factory=dict)  # values that stand in for ranges
+    # By the name of a searched case, points at which it failed before. They are tried first.
+    witnesses: Mapping[str, tuple[Mapping[str, Any], ...]] = field(default_factory=dict)
 
     @property
     def deadline(self) -> float:
@@ -68,7 +73,8 @@ def resolve(given: Mapping[str, Any], config: Mapping[str, Any] | None = None) -
     if suite not in SUITES:
         raise UsageError(f"there is no suite {suite!r}{suggestion(suite, SUITES)}")
     if suite != config.get("suite", "quick"):  # the file's sizes were meant for another suite
-        config = {k: v for k, v in config.items() if k not in ("n", "seeds", "seed", "validators")}
+        sizes = ("n", "seeds", "seed", "validators", "probes")
+        config = {key: value for key, value in config.items() if key not in sizes}
     chosen = {**_suite_defaults(suite), **config, **given, "suite": suite}
 
     seeds = chosen["seeds"]
@@ -84,6 +90,8 @@ def resolve(given: Mapping[str, Any], config: Mapping[str, Any] | None = None) -
         chosen["seed"] = integer("seed", chosen["seed"], minimum=0)
     for key in chosen.keys() & {"jobs", "threads"}:
         chosen[key] = _count(key, chosen[key], MAX_JOBS)
+    if "probes" in chosen:
+        chosen["probes"] = _count("probes", chosen["probes"], MAX_PROBES)
     if "timeout" in chosen:
         chosen["timeout"] = positive("timeout", chosen["timeout"])
     if "alpha" in chosen:

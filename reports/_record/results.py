@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any, Literal
 
 from variatebench.validators._data.exhibits import Exhibit, Table
 
@@ -90,6 +90,7 @@ class CaseResult:
     replay: str = ""
     fingerprint: str = ""  # of the stream on a fixed seed
     performance: Performance | None = None
+    witness: dict[str, Any] | None = None  # of a search: the parameters of a clear failure
 
 
 @dataclass(frozen=True)

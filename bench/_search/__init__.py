@@ -1,0 +1,1 @@
+"""The search of ranges of parameters for the points at which a generator breaks."""
