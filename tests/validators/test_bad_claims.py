@@ -36,7 +36,7 @@ NORMAL = vb.Distribution(stats.norm())
         (lambda: vb.AcceptanceRate(3), "1/a"),
         (lambda: vb.Moments(0, -1), "variance must not be negative"),
         (lambda: vb.Convergence(1), "must be given"),
-        (lambda: vb.check(lambda rng, n: 0, stats.norm()), "vb.Distribution"),
+        (lambda: vb.check(lambda rng, n: 0, "normal"), "vb.Distribution"),
         (lambda: vb.check(lambda dw, h: 0, [vb.Convergence(1, weak=1), NORMAL]), "stand alone"),
     ],
 )
@@ -49,7 +49,7 @@ def test_a_bad_claim_names_its_cause(build, words):
     ("claim", "draw", "words"),
     [
         (NORMAL, lambda rng, n: rng.normal(size=n - 1), "shape (999,)"),
-        (NORMAL, lambda rng, n: rng.normal(size=(n, 1)), "shape (1000, 1)"),
+        (NORMAL, lambda rng, n: rng.normal(size=(n, 2)), "shape (1000, 2)"),
         (NORMAL, lambda rng, n: None, "NoneType"),
         (NORMAL, lambda rng, n: ["1.5"] * n, "not real numbers"),
         (NORMAL, lambda rng, n: rng.normal(size=n) + 0j, "complex"),

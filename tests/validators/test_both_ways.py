@@ -105,7 +105,9 @@ def test_it_rejects_the_wrong_generator(validator):
 
 @pytest.mark.parametrize("name", AWKWARD)
 def test_an_awkward_generator_passes_the_whole_battery(name):
-    result = run_cases([AWKWARD[name].case], replace(SETTINGS, n=100_000, seeds=2)).cases[0]
+    # A smaller run sees too few rare events to bound their rate.
+    smaller = SETTINGS if name == "rare_event_estimator" else replace(SETTINGS, n=100_000, seeds=2)
+    result = run_cases([AWKWARD[name].case], smaller).cases[0]
     right = "inconclusive" if AWKWARD[name].kind == UNDECIDABLE else "pass"
     assert result.verdict == right, result.checks[:1] or result.message
 

@@ -7,15 +7,13 @@ from variatebench.validators._core.claim import Claim, Context, Observation
 from variatebench.validators._data.arguments import integer, require
 from variatebench.validators._data.errors import OutputError
 from variatebench.validators._mcmc.margins import margins_of
-from variatebench.validators._scalars.distribution import Distribution
+from variatebench.validators._scalars.distribution import as_claim
 from variatebench.validators._statistics.evidence import MIN_VALUES
 
 
 def claim_on_draws(name: str, given: Any) -> Claim:
     """`given` as a claim on what `fn(rng, n)` returns; a bare law stands for its `Distribution`."""
-    is_law = any(hasattr(given, method) for method in ("cdf", "rvs"))
-    require(is_law or isinstance(given, Claim), name, given, "be a law or a claim")
-    claim: Claim = given if isinstance(given, Claim) else Distribution(given)
+    claim = as_claim(name, given)
     plain = type(claim.tested_claim).open_stream is Claim.open_stream
     require(plain and not isinstance(claim, Stationary), name, given, "be about single draws")
     return claim

@@ -190,7 +190,7 @@ class Density(Distribution):
 
 def as_claim(name: str, given: Any) -> Claim:
     """`given` if it is a claim; a bare law stands for its `Distribution`."""
-    require(isinstance(given, Claim) or is_law(given), name, given, "be a claim or a law")
+    require(isinstance(given, Claim) or is_law(given), name, given, "be a law or a claim")
     return given if isinstance(given, Claim) else Distribution(given)
 
 

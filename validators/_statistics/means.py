@@ -3,14 +3,18 @@
 import numpy as np
 
 from variatebench.validators._core.validator import Tally
-from variatebench.validators._data.types import Floats
+from variatebench.validators._data.types import Array, Floats
 from variatebench.validators._statistics.evidence import BOUND_Z, normal
 
 # A skewed quantity owes part of its mean to values too rare to have been seen. For a Pareto tail
 # of index 1.5 or more, that part is below this many times the third largest value, over n, 999
 # times in 1,000. A failure grants it on the largest value, which covers heavier tails too.
 _UNSEEN = 20
-_EXTREMES = 3
+_EXTREMES = 400  # kept at each end, to see how fast the tail falls
+_LEAST_INDEX = (
+    1.25  # of a Pareto tail: halfway from Cauchy's, which has no mean, to the one assumed
+)
+_SHARP = 0.75  # a bound on a mean must be below this share of the values' mean distance from it
 # A sample says nothing of its tail if it reaches this many times as far on one side as on the
 # other, which an exponential law does only after e¹⁵ draws, ...
 _LOPSIDED = 15
@@ -59,11 +63,25 @@ class ZeroMeans:
         # The mean is plainly off, and only a tail that has not shown itself could make up for it.
         self.doubtful = unbounded & (z > BOUND_Z)
 
-        third = extremes[:, [_EXTREMES - 1, -_EXTREMES] if n >= _EXTREMES else [0, -1]]
+        third = extremes[:, [2, -3] if n > 2 else [0, -1]]
         unseen = _UNSEEN * np.abs(third - self.mean[:, None]).max(axis=1) / n
         self.bound = np.abs(self.mean) + BOUND_Z * self.error + unseen
-        # A bound means something if it is well below the distance of a typical value from zero.
-        self.sharp = self.bound <= np.maximum(tally["sizes"] / n / 2, 2 * allowed)
+        self.sharp = self.bound <= np.maximum(_SHARP * tally["sizes"] / n, 2 * allowed)
+        self.sharp &= ~_too_heavy(np.abs(extremes - self.mean[:, None]), min(_EXTREMES, n // 50))
         # Signed scores, where the tail is light enough for them to be N(0, 1).
         self.light = (self.high - self.low < 0.05 * self.error * n) & (allowed < self.error / 100)
         self.scores = self.mean / np.maximum(self.error, 1e-300)
+
+
+def _too_heavy(distances: Floats, count: int) -> Array:
+    """Whether the `count` extremes at either end grow steadily, and faster than is assumed.
+
+    One jump is no such sign: that is a rare event, not a tail.
+    """
+    if count < 64:
+        return np.zeros(len(distances), bool)
+    ranks = np.array([count // 16, count // 4, count]) - 1
+    marks = np.array([distances[:, ranks], distances[:, ::-1][:, ranks]])
+    steep = marks[..., :-1] > marks[..., 1:] * 4 ** (1 / 2)
+    overall = marks[..., 0] > marks[..., -1] * 16 ** (1 / _LEAST_INDEX)
+    return np.asarray((steep.all(axis=-1) & overall).any(axis=0))
