@@ -42,6 +42,7 @@ def matrices(law):
 WORK = {
     "shuffles of 100 items": lambda: shuffles(100),
     "shuffles of 10,000 items": lambda: shuffles(10_000),
+    "shuffles of 100,000 items": lambda: shuffles(100_000),
     "100,000 labels, as numbers": lambda: labels(100_000),
     "100,000 labels, as words": lambda: labels(100_000, named=True),
     "20 × 20 `wishart`": lambda: matrices(stats.wishart(25, np.eye(20) + 0.5)),
@@ -55,18 +56,21 @@ def cost(name, n):
     run = vb.check(*WORK[name](), n=n)
     assert run.passed, run
     unit = 2**20 if sys.platform == "darwin" else 2**10
-    return time.process_time() - started, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / unit
+    memory = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / unit
+    again = any(check.confirmations for check in run.cases[0].checks)
+    return time.process_time() - started, memory, " (with fresh seeds)" if again else ""
 
 
 def scale():
-    print("| draws | CPU time | memory | met | time for four times the values |")
+    print("| draws | CPU time | memory | met | with four times the values |")
     print("| --- " * 5 + "|")
     with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as fresh:
         for name in WORK:
-            seconds, memory = fresh.apply(cost, (name, 200_000))
-            longer, _ = fresh.apply(cost, (name, 800_000))
+            seconds, memory, note = fresh.apply(cost, (name, 200_000))
+            longer, _, later_note = fresh.apply(cost, (name, 800_000))
             met = "yes" if seconds < SECONDS and memory < MEGABYTES else "**no**"
-            cells = name, f"{seconds:.1f} s", f"{memory:.0f} MB", met, f"× {longer / seconds:.1f}"
+            times = f"{seconds:.1f} s{note}", f"{longer:.1f} s{later_note}"
+            cells = name, times[0], f"{memory:.0f} MB", met, times[1]
             print("|", " | ".join(cells), "|", flush=True)
 
 

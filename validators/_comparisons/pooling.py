@@ -80,10 +80,12 @@ def _alike(output: Any, trusted: Any, n: int) -> tuple[Array, Array, Integers | 
     if ours is not None and theirs is not None and ours.size and theirs.size:
         if len(theirs) != n:
             raise OutputError(f"the reference returned shape {theirs.shape} for {n} draws")
-        if ours.shape != theirs.shape:
+        if ours.shape == theirs.shape:
+            return ours, theirs, None
+        # A few lists may all be of one length by chance; the rows of an array are so by design.
+        if isinstance(trusted, np.ndarray) or not ours.ndim == theirs.ndim > 1:
             told = f"the generator returned shape {ours.shape}; the claim needs {theirs.shape}"
             raise OutputError(told)
-        return ours, theirs, None
     ours, our_lengths = _events(output, n, "generator")
     theirs, their_lengths = _events(trusted, n, "reference")
     ours, theirs = (a if a.size else b[:0] for a, b in ((ours, theirs), (theirs, ours)))

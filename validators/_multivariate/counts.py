@@ -18,13 +18,16 @@ from variatebench.validators._multivariate.sticks import later_sums
 
 _MAX_TABLE = 1 << 19  # CDF values that are worth tabulating: about 0.1 s of work
 _MAX_POPULATION = 10**9  # of numpy's hypergeometric sampler, and so of scipy's
-_CDF_ERROR = 1e-9  # of log-gamma differences and the incomplete beta function at large counts
+# The exact binomial CDF slows down as the variance grows. From this one on, the normal law with
+# a term for skewness is right to the error below.
+_NEARLY_NORMAL, _CDF_ERROR = 1e6, 1e-7
 
 
 class _Counts(JointLaw):
     """`total` draws fall in categories of the given `sizes`: probabilities, balls or α."""
 
-    def __init__(self, name: str, total: int, sizes: Floats, **parameters: Any) -> None:
+    def __init__(self, name: str, total: int, sizes: Floats, /, **parameters: Any) -> None:
+        require(total <= 2**53, "n", total, "be at most 2**53")
         super().__init__(name, sizes.shape, **parameters)
         self._total, self._sizes = total, sizes
         self._most: Any = np.where(sizes > 0, total, 0)
@@ -94,15 +97,19 @@ class _Counts(JointLaw):
 
 
 def _binomial_uniforms(count: Any, trials: Any, p: Any, noise: np.random.Generator) -> Floats:
-    def below(k: Any) -> Floats:
-        inside = special.betainc(np.maximum(trials - k + 1, 1), np.maximum(k, 1), 1 - p)
-        tiny = (p < 1e-6) & (k > 0)  # 1 - p has lost its digits; the exact function is slower
-        if tiny.any():
-            a, b, q = (np.broadcast_to(v, k.shape)[tiny] for v in (k, trials - k + 1, p))
-            inside[tiny] = 1 - special.betainc(a, np.maximum(b, 1), q)
-        return np.where(k <= 0, 0, np.where(k > trials, 1, inside))
+    count, trials, p = np.broadcast_arrays(count, trials, p)
+    variance = trials * p * (1 - p)
+    wide, deviation = variance > _NEARLY_NORMAL, np.sqrt(variance.clip(1))
 
-    return spread_over((below(count), below(count + 1)), noise)
+    def at_least(k: Floats) -> Floats:
+        z = (k - 0.5 - trials * p) / deviation
+        skew = (1 - 2 * p) / deviation * (z.clip(-40, 40) ** 2 - 1) / 6
+        tail = np.where(wide, special.ndtr(skew - z), k <= 0)
+        exact = ~wide & (k > 0) & (k <= trials)
+        tail[exact] = special.betainc(k[exact], (trials - k + 1)[exact], p[exact])
+        return tail
+
+    return 1 - spread_over((at_least(count + 1), at_least(count)), noise)
 
 
 class Multinomial(_Counts):

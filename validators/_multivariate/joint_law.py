@@ -54,7 +54,7 @@ class JointLaw(Claim):
         x = np.abs(x.reshape(len(x), -1))
         spread = np.subtract(*np.quantile(x[:_PROBED_VALUES], [0.75, 0.25], axis=0))
         room = np.minimum(np.minimum(x, np.abs(x - 1)), spread)
-        cells = room / (_CROWDING * resolution.error(np.quantile(x[:_PROBED_VALUES], 0.75, axis=0)))
+        cells = room / (_CROWDING * resolution.error(x.max(axis=1, keepdims=True)))
         return np.asarray(_FREE * uniforms * np.log(cells.clip(1)).mean(axis=1))
 
     def read(self, values: Any, n: int) -> Array:

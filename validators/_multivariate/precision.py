@@ -37,6 +37,11 @@ def dithered(x: Floats, resolution: Resolution, noise: np.random.Generator) -> F
     return np.asarray(x + resolution.error(x) * noise.uniform(-1, 1, x.shape))
 
 
+def raised(small: Floats, floor: Floats, spare: Floats) -> Floats:
+    """What is left by a subtraction, at least `floor`. It lies on a grid, which `spare` blurs."""
+    return np.where(small < floor, floor, small + floor / RESOLVED * (2 * spare - 1))
+
+
 def first_of(wrong: Array, what: str, detail: Callable[..., str]) -> str:
     """A sentence on the draws marked `wrong`. `detail` gets the index of the first mark."""
     if not wrong.any():

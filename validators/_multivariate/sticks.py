@@ -6,6 +6,7 @@ import numpy as np
 from scipy import special
 
 from variatebench.validators._data.types import Floats
+from variatebench.validators._multivariate.precision import raised
 
 
 def later_sums(pieces: Floats) -> Floats:
@@ -28,7 +29,7 @@ def stick_uniforms(
     # The smaller share has kept its digits, so the CDF is taken from its end.
     upper = (rest < rest_floor) | ((rest < piece) & (piece >= piece_floor))
     near, floor = np.where(upper, rest, piece), np.where(upper, rest_floor, piece_floor)
-    share = np.where(lost, 0, np.maximum(near, floor) / whole)
+    share = np.where(lost, 0, raised(near, floor, spare) / whole).clip(0, 1)
     tail = special.betainc(np.where(upper, b, a), np.where(upper, a, b), share)
     tail *= np.where(near < floor, spare, 1)
     return np.where(lost, spare, np.where(upper, 1 - tail, tail))

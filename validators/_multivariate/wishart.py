@@ -10,7 +10,7 @@ from variatebench.validators._laws.resolution import Resolution
 from variatebench.validators._multivariate.cholesky import Factors, after_first, not_a_covariance
 from variatebench.validators._multivariate.joint_law import JointLaw
 from variatebench.validators._multivariate.margins import Margin, name_entry, of_entries, some
-from variatebench.validators._multivariate.precision import RESOLVED
+from variatebench.validators._multivariate.precision import RESOLVED, raised
 
 _SMALL_PIVOT = 8  # a pivot is seldom this many times smaller than usual, beside its variance
 
@@ -74,11 +74,10 @@ class Wishart(_Bartlett):
         triangle = (
             linalg.solve_triangular(self._root, np.eye(self._dim), lower=True) @ factors.lower
         )
-        diagonal = special.chdtr(
-            self._df - np.arange(self._dim), np.einsum("nii->ni", triangle) ** 2
-        )
-        # Of a pivot below its floor, only that is known.
-        diagonal *= np.where(factors.unresolved, spare[:, self._rows == self._columns], 1)
+        blur = spare[:, self._rows == self._columns]
+        squares = raised(factors.pivots, factors.floors, blur) / np.diag(self._root) ** 2
+        diagonal = special.chdtr(self._df - np.arange(self._dim), squares)
+        diagonal *= np.where(factors.unresolved, blur, 1)  # only that it is so small is known
         return self._table(triangle, diagonal, after_first(factors.unresolved), spare)
 
     def margins(self) -> Sequence[Margin]:

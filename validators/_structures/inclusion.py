@@ -20,7 +20,7 @@ from variatebench.validators._statistics.shares import (
     without_bound,
 )
 from variatebench.validators._structures.blocks import Blocks
-from variatebench.validators._structures.meanings import other_meaning
+from variatebench.validators._structures.meanings import fits, if_proportional, if_successive
 from variatebench.validators._structures.pictures import by_item
 from variatebench.validators._structures.subset import Subset
 
@@ -88,8 +88,8 @@ class Inclusion(Validator[Subset]):
             ruled_out = f"Each of {len(starts)} runs of items has its share, to {bound:.1%} of it"
         effect = float(np.abs(counts / trials - p).max())
         finding = conclude_plainly(families, ruled_out, effect=effect)
-        if families[0].p * families[0].count < 0.01:
-            finding = replace(finding, problem=finding.problem + other_meaning(claim, counts))
+        if not (claim.uniform or fits(counts, claim.k, p)):
+            finding = replace(finding, problem=finding.problem + _other_meaning(claim, counts))
         if meaningful:
             return finding
         return without_bound(
@@ -101,6 +101,13 @@ class Inclusion(Validator[Subset]):
         trials, p = _law(claim, blocks.sizes, tally["rows"])
         ticks = blocks.edges
         return by_item("item", lambda i: claim.labels.name(ticks[i]), tally["counts"], trials, p)
+
+
+def _other_meaning(claim: Subset, counts: Integers) -> str:
+    if claim.weights is not None:
+        return if_proportional(counts, claim.weights, claim.k)
+    assert claim.inclusion is not None
+    return if_successive(counts, claim.inclusion, claim.k)
 
 
 def _ends(claim: Subset, blocks: Blocks, counts: Integers, rows: int) -> Family:

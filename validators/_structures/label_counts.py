@@ -1,12 +1,13 @@
 """How often each label is drawn."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from variatebench.validators._core.sample import Sample
 from variatebench.validators._core.validator import Finding, Tally, Validator, register_validator
-from variatebench.validators._data.exhibits import Exhibit
+from variatebench.validators._data.exhibits import Exhibit, Plot
 from variatebench.validators._data.types import Floats, Integers
 from variatebench.validators._statistics.cells import merge_cells, pearson
 from variatebench.validators._statistics.evidence import Family, binomial, chi_square, worst
@@ -15,13 +16,15 @@ from variatebench.validators._statistics.shares import (
     as_share,
     conclude_plainly,
     share_bound,
+    standard_scores,
     without_bound,
 )
 from variatebench.validators._structures.categorical import Categorical
-from variatebench.validators._structures.pictures import by_item
+from variatebench.validators._structures.pictures import by_item, scores_plot
 
 _RAREST = 0.5 ** np.arange(1, 24)  # shares of the mass, down to one draw in ten million
-_CELLS = 4096
+_CELLS = 4096  # of the χ² test: at the default size, each expects some 250 draws
+_CLASSES = 60  # in the picture
 
 
 @register_validator
@@ -68,8 +71,20 @@ class LabelCounts(Validator[Categorical]):
         return finding if bound < MEANINGFUL else without_bound(finding, f"{n} draws are too few")
 
     def exhibits(self, claim: Categorical, tally: Tally) -> Sequence[Exhibit]:
-        counts = tally["counts"]
-        return by_item("label", claim.labels.name, counts, counts.sum(), claim.probabilities)
+        counts, p = tally["counts"], claim.probabilities
+        each = by_item("label", claim.labels.name, counts, counts.sum(), p)
+        return each if np.count_nonzero(p) <= _CLASSES else (_by_weight(counts, p), *each)
+
+
+def _by_weight(counts: Integers, p: Floats) -> Plot:
+    """Labels that are too rare to show singly, in classes that grow from either end."""
+    order = np.argsort(p, kind="stable")[-np.count_nonzero(p) :]
+    steps = np.geomspace(1, len(order), _CLASSES // 2).astype(int)
+    starts = np.unique(np.r_[steps - 1, len(order) - steps])
+    found, mass = (np.add.reduceat(of[order], starts) for of in (counts, p))
+    ranks, z = starts + 1, standard_scores(found, counts.sum(), mass)
+    plot = scores_plot("Labels in classes of like weight", "rank, rarest first", ranks, z)
+    return replace(plot, log_x=True)
 
 
 def _rarest(counts: Integers, p: Floats) -> tuple[Family, bool]:

@@ -6,38 +6,33 @@ from scipy import optimize
 from variatebench.validators._data.types import Floats, Integers
 from variatebench.validators._statistics.evidence import binomial
 from variatebench.validators._structures import race
-from variatebench.validators._structures.subset import Subset
 
 _FITS = 1e-3  # the least p-value of a law that is said to fit
 
 
-def other_meaning(claim: Subset, counts: Integers) -> str:
-    """A sentence to follow a failure if the items' `counts` fit the other law; else empty."""
-    rows = counts.sum() // claim.k
-    if claim.weights is not None:
-        other = _proportional(claim.weights, claim.k)
-        told = (
-            ". The draws fit the other meaning of weighted sampling, in which each item's "
-            "probability of being in is in proportion to its weight: claim inclusion instead of "
-            "weights"
-        )
-    elif claim.inclusion is not None:
-        other = _successive(claim.inclusion, claim.k)
-        told = (
-            ". The draws fit the other meaning of weighted sampling: successive draws with these "
-            "numbers as weights, which do not include the items in proportion to them. If that "
-            "is meant, claim weights instead of inclusion"
-        )
-    else:
+def if_proportional(counts: Integers, weights: Floats, k: int) -> str:
+    """A sentence to follow a failure of `weights`, if the items' `counts` fit the other law."""
+    if not fits(counts, k, _proportional(weights, k)):
         return ""
-    stated = claim.inclusion_probabilities
-    if stated is not None and _fits(counts, rows, stated):
-        return ""  # the fault is in the order, or in which items come together
-    return told if _fits(counts, rows, other) else ""
+    return (
+        ". The draws fit the other meaning of weighted sampling, in which each item's probability "
+        "of being in is in proportion to its weight: claim inclusion instead of weights"
+    )
 
 
-def _fits(counts: Integers, rows: int, p: Floats) -> bool:
-    return bool(binomial(counts, rows, p).p.min() * len(p) > _FITS)
+def if_successive(counts: Integers, inclusion: Floats, k: int) -> str:
+    """A sentence to follow a failure of `inclusion`, if the items' `counts` fit the other law."""
+    if not fits(counts, k, successive(inclusion, k)):
+        return ""
+    return (
+        ". The draws fit the other meaning of weighted sampling: successive draws with these "
+        "numbers as weights, which do not include the items in proportion to them. If that is "
+        "meant, claim weights instead of inclusion"
+    )
+
+
+def fits(counts: Integers, k: int, p: Floats) -> bool:
+    return bool(binomial(counts, counts.sum() // k, p).p.min() * len(p) > _FITS)
 
 
 def _proportional(weights: Floats, k: int) -> Floats:
@@ -47,8 +42,8 @@ def _proportional(weights: Floats, k: int) -> Floats:
     return np.asarray(np.minimum(weights * factors.max(), 1))
 
 
-def _successive(weights: Floats, k: int) -> Floats:
-    """Exact where that is affordable; else as if the race ended at a fixed time."""
+def successive(weights: Floats, k: int) -> Floats:
+    """Inclusion probabilities: exact where that is affordable; else as if the race ended at a fixed time."""
     live = np.count_nonzero(weights)
     if live * k <= race.MAX_EXACT or live == k:
         return race.inclusion_probabilities(weights, k)

@@ -1,4 +1,4 @@
-"""Which items of a uniform subset come together."""
+"""Which items of a subset come together."""
 
 from collections.abc import Sequence
 
@@ -8,18 +8,22 @@ from scipy import sparse
 from variatebench.validators._core.sample import Sample
 from variatebench.validators._core.validator import Finding, Tally, Validator, register_validator
 from variatebench.validators._data.exhibits import Exhibit, Heatmaps, matrix
-from variatebench.validators._data.types import Floats
+from variatebench.validators._data.types import Floats, Integers
 from variatebench.validators._statistics.evidence import binomial, worst
 from variatebench.validators._statistics.shares import (
+    MEANINGFUL,
     amount,
     as_share,
     conclude_plainly,
     relative_bound,
+    share_bound,
     standard_scores,
     without_bound,
 )
+from variatebench.validators._structures.outcomes import outcomes_of
 from variatebench.validators._structures.subset import Subset
 
+_ROUNDING = 1e-12  # of a sum of probabilities, so that a certain pair may fall short of 1
 _ITEMS = 48  # whose pairs are counted: the first and the last 24 of more
 
 
@@ -29,8 +33,24 @@ def _watched(claim: Subset) -> list[int]:
     return [*range(_ITEMS // 2), *range(claim.m - _ITEMS // 2, claim.m)]
 
 
-def _together(claim: Subset) -> float:
-    return claim.k * (claim.k - 1) / (claim.m * (claim.m - 1))
+def _pairs(claim: Subset, rows: Integers, weights: Floats) -> Floats:
+    """For two watched items, the weight of the rows that hold both."""
+    watched = _watched(claim)
+    row, at = np.nonzero((rows < _ITEMS // 2) | (rows >= claim.m - _ITEMS // 2))
+    cells, shape = (row, np.searchsorted(watched, rows[row, at])), (len(rows), len(watched))
+    inside, weighted = (
+        sparse.csr_array((w, cells), shape) for w in (np.ones(len(row)), weights[row])
+    )
+    return np.asarray((inside.T @ weighted).toarray())
+
+
+def _together(claim: Subset) -> Floats:
+    if claim.uniform:
+        size = len(_watched(claim))
+        return np.full((size, size), claim.k * (claim.k - 1) / (claim.m * (claim.m - 1)))
+    outcomes = outcomes_of(claim)
+    assert outcomes is not None
+    return _pairs(claim, outcomes.rows, outcomes.probabilities).clip(0, 1)
 
 
 @register_validator
@@ -39,7 +59,8 @@ class PairInclusion(Validator[Subset]):
 
     Systematic samples and runs of items have every item's probability right, and fail here.
     Guarantee: exact for a pair and conservative for adjacent items, under Bonferroni's rule.
-    Blind to pairs beyond the first and last 24 items, and not used where items have weights.
+    Blind to pairs beyond the first and last 24 items, and not used for `inclusion`, which says
+    nothing of pairs, nor for `weights` with over 40,320 orders of picking.
     """
 
     name = "pair_inclusion"
@@ -48,54 +69,46 @@ class PairInclusion(Validator[Subset]):
 
     def tally(self, sample: Sample[Subset]) -> Tally | None:
         claim, rows = sample.claim, sample.observation.values
-        if rows is None or not (claim.uniform and 1 < claim.k < claim.m):
+        if rows is None or not 1 < claim.k < claim.m or not (claim.uniform or outcomes_of(claim)):
             return None
-        watched = _watched(claim)
-        row, at = np.nonzero((rows < _ITEMS // 2) | (rows >= claim.m - _ITEMS // 2))
-        cells = row, np.searchsorted(watched, rows[row, at])
-        inside = sparse.csr_array((np.ones(len(row)), cells), (len(rows), len(watched)))
         return {
             "rows": len(rows),
-            "pairs": (inside.T @ inside).toarray(),
+            "pairs": _pairs(claim, rows, np.ones(len(rows))),
             "adjacent": np.count_nonzero(np.diff(np.sort(rows, axis=1)) == 1),
         }
 
     def judge(self, claim: Subset, tally: Tally) -> Finding:
-        rows, names, p = (
-            tally["rows"],
-            list(map(claim.labels.name, _watched(claim))),
-            _together(claim),
-        )
+        rows, names = tally["rows"], list(map(claim.labels.name, _watched(claim)))
         first, second = np.triu_indices(len(names), 1)
-        counts = tally["pairs"][first, second]
-        # The number of adjacent pairs in a subset is hypergeometric, and so narrower than this.
-        trials, chance = rows * (claim.k - 1), claim.k / claim.m
-        adjacent = worst(
-            binomial(tally["adjacent"], trials, chance),
-            lambda: (
-                f"Adjacent items are in the same subset {tally['adjacent']:,} times, not "
-                f"{amount(trials * chance)}"
-            ),
-        )
-        pairs = worst(
-            binomial(counts, rows, p),
-            lambda i: (
-                f"Items {names[first[i]]} and {names[second[i]]} are together "
-                f"{as_share(counts[i], rows, p, 'subsets')}"
-            ),
-        )
-        bound, which = relative_bound(counts, rows, p), f"each of {len(counts):,} pairs"
-        if bound >= 1:
-            bound, which = relative_bound(tally["adjacent"], trials, chance), "adjacent items"
-        finding = conclude_plainly(
-            [adjacent, pairs],
-            f"The probability of being in together is right to {bound:.1%} of itself, for {which}",
-        )
-        return (
-            finding
-            if bound < 1
-            else without_bound(finding, f"Pairs are too rare in {rows:,} subsets")
-        )
+        counts, p = tally["pairs"][first, second], _together(claim)[first, second]
+        families = [
+            worst(
+                binomial(counts, rows, p, _ROUNDING * p),
+                lambda i: (
+                    f"Items {names[first[i]]} and {names[second[i]]} are together "
+                    f"{as_share(counts[i], rows, p[i], 'subsets')}"
+                ),
+            )
+        ]
+        bound = share_bound(counts, rows, p).max()
+        meaningful = bound < min(p.max(), MEANINGFUL)
+        ruled_out = f"Each of {len(p):,} pairs' probability of being in is right to {bound:.2g}"
+        if claim.uniform:
+            # The adjacent pairs of a subset are hypergeometric, and so narrower than this.
+            adjacent = tally["adjacent"], rows * (claim.k - 1), claim.k / claim.m
+            told = (
+                f"Adjacent items are in the same subset {adjacent[0]:,} times, not "
+                f"{amount(adjacent[1] * adjacent[2])}"
+            )
+            families.insert(0, worst(binomial(*adjacent), lambda: told))
+            if not meaningful:
+                bound = relative_bound(*adjacent)
+                meaningful = bound < 1
+                ruled_out = f"Adjacent items come together as by chance, to within {bound:.1%}"
+        finding = conclude_plainly(families, ruled_out)
+        if meaningful:
+            return finding
+        return without_bound(finding, f"Pairs are too rare in {rows:,} subsets")
 
     def exhibits(self, claim: Subset, tally: Tally) -> Sequence[Exhibit]:
         z: Floats = standard_scores(tally["pairs"], tally["rows"], _together(claim))

@@ -16,10 +16,11 @@ from variatebench.validators._statistics.shares import (
     conclude_plainly,
     without_bound,
 )
-from variatebench.validators._structures.meanings import other_meaning
+from variatebench.validators._structures.meanings import fits, if_proportional, successive
 from variatebench.validators._structures.pictures import scores_plot
 from variatebench.validators._structures.subset import Subset
 
+_WORTH_ADVICE = 0.05  # a larger p-value is no failure, and advice costs a quadrature
 _CLASSES = 8  # of like weight, each with about the same number of picks
 
 
@@ -86,23 +87,20 @@ class PickWeights(Validator[Subset]):
                 np.add.reduceat(tally["first"], starts),
                 np.add.reduceat(weights, starts) * rows,
             )
-            families.append(
+            families.insert(
+                0,
                 worst(
                     poisson(first, due),
                     lambda i: told(name(starts[i], ends[i]), "first ", first[i], due[i]),
-                )
+                ),
             )
         margin = np.abs(found - expected) + BOUND_Z * np.sqrt(found) + BOUND_COUNT
         bound = margin.max() / counts.sum()
         finding = conclude_plainly(
             families, f"No item or class of items has a share of the picks that is {bound:.2g} off"
         )
-        if (finding.p_value or 0) < 0.05:
-            by_item = np.bincount(items, counts, claim.m).astype(np.int64)
-            advice = other_meaning(claim, by_item)
-            if claim.ordered and claim.k > 1 and tally["sorted"] == rows:
-                advice = ". Every row is sorted: leave out ordered=True"
-            finding = replace(finding, problem=finding.problem + advice)
+        if (finding.p_value or 0) < _WORTH_ADVICE:
+            finding = replace(finding, problem=finding.problem + _advice(claim, tally))
         return (
             finding if bound < MEANINGFUL else without_bound(finding, f"{rows} subsets are too few")
         )
@@ -110,3 +108,16 @@ class PickWeights(Validator[Subset]):
     def exhibits(self, claim: Subset, tally: Tally) -> Sequence[Exhibit]:
         z = (tally["counts"] - tally["chances"]) / np.sqrt(tally["chances"].clip(1))
         return (scores_plot("Picks of each item", "item, lightest first", np.arange(len(z)), z),)
+
+
+def _advice(claim: Subset, tally: Tally) -> str:
+    assert claim.weights is not None
+    counts = np.bincount(claim.by_weight, tally["counts"], claim.m).astype(np.int64)
+    if not fits(counts, claim.k, successive(claim.weights, claim.k)):
+        return if_proportional(counts, claim.weights, claim.k)
+    if not claim.ordered or claim.k == 1:
+        return ""
+    seen = "Each item is in as often as it should be"
+    if tally["sorted"] == tally["first"].sum():
+        seen = "Every row is sorted"
+    return f". {seen}: if the order is not promised, leave out ordered=True"

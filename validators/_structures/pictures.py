@@ -7,6 +7,7 @@ import numpy as np
 
 from variatebench.validators._data.exhibits import Exhibit, Plot, Table, series
 from variatebench.validators._data.types import Array
+from variatebench.validators._statistics.evidence import z_of
 from variatebench.validators._statistics.shares import standard_scores
 
 _POINTS = 400  # of more items, each point is the worst of a run of them
@@ -17,8 +18,9 @@ def scores_plot(title: str, x_label: str, x: Array, z: Array) -> Plot:
     runs = np.array_split(np.arange(len(z)), min(len(z), _POINTS))
     shown = [run[np.abs(z[run]).argmax()] for run in runs]
     ends = [x[0] - 0.5, x[-1] + 0.5]
+    limit = z_of(0.05 / len(runs[0]))
     layers = (
-        series("band", "5% band", ends, low=[-1.96] * 2, high=[1.96] * 2),
+        series("band", "5% band", ends, low=[-limit] * 2, high=[limit] * 2),
         series("points", "observed" if len(z) <= _POINTS else "worst of a run", x[shown], z[shown]),
     )
     return Plot(title, x_label, "standard errors off the claim", layers)

@@ -12,6 +12,7 @@ from variatebench.validators._data.errors import UsageError
 from variatebench.validators._data.types import Floats, Integers
 from variatebench.validators._structures import race
 from variatebench.validators._structures.labels import Labels
+from variatebench.validators._structures.meanings import if_successive
 from variatebench.validators._structures.picks import WeightedPicks, ranks_in_rows, uniform_picks
 from variatebench.validators._structures.selection import Selection
 from variatebench.validators._structures.weights import by_label, digest, normalised
@@ -100,6 +101,7 @@ class Subset(Selection):
             return Observation(
                 impossible=f"Item {item} has inclusion probability 1, but draw {row} lacks it; "
                 f"{short.sum():,} of {len(rows):,} draws lack such an item"
+                + if_successive(np.bincount(rows.ravel(), minlength=self.m), self.inclusion, self.k)
             )
         if not self.ordered or self.k == 1:
             return Observation(rows)

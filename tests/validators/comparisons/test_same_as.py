@@ -97,6 +97,10 @@ def test_output_of_another_kind_is_an_error(generator, reference, told):
     assert case.verdict == "error" and re.search(told, case.message)
 
 
+def test_single_lists_of_different_lengths_are_no_error():
+    assert case_of(jumps, jumps, n=1).verdict == "inconclusive"
+
+
 def test_a_reference_of_numpys_gets_its_parameters():
     def gamma(rng, n, shape):
         return rng.gamma(shape, size=n)

@@ -56,6 +56,31 @@ def test_scipys_sampler_passes_at_the_edge_of_its_law(law):
     assert verdict == "pass", message
 
 
+@pytest.mark.parametrize("alpha", [[0.001] * 5, [0.09, 0.001, 0.02]])
+def test_the_grid_that_subtraction_leaves_in_a_sparse_dirichlet_is_no_fault(alpha):
+    law = stats.dirichlet(alpha)
+    run = vb.check(law.rvs, law, n=100_000, seeds=2, validators=["resolution", "repeated_paths"])
+    assert run.cases[0].verdict == "pass"
+
+
+@pytest.mark.parametrize("trials", [600, 10**7])
+def test_a_count_lands_in_its_own_step_of_the_binomial_cdf(trials):
+    law = stats.binom(trials, 0.25)
+    counts = law.ppf([1e-4, 0.3, 0.999])
+    claim = vb.Distribution(stats.multinomial(trials, [0.25, 0.5, 0.25]))
+    u = observe(claim, np.column_stack([counts, trials - counts, 0 * counts])).table[:, 0]
+    assert (law.cdf(counts - 1) - 1e-7 < u).all() and (u < law.cdf(counts) + 1e-7).all()
+
+
+def test_copies_of_a_matrix_are_noticed():
+    def repeats(rng, n):
+        q = right.orthogonal(rng, n, 3)
+        q[-1] = q[0]
+        return q
+
+    assert "copies" in lead(repeats, stats.ortho_group(3))[1]
+
+
 def test_the_rotations_of_the_plane_are_not_all_orthogonal_matrices():
     law = stats.special_ortho_group(2)
     assert "claim special_ortho_group" in lead(law.rvs, stats.ortho_group(2), n=400)[1]

@@ -126,8 +126,18 @@ def test_the_other_meaning_is_named_only_where_it_fits():
     weights = np.array([1.0, 2, 3, 4])
     claim = vb.Subset(4, 2, inclusion=weights / 5)
     assert "claim weights instead" in lead(successive(weights, 2), claim)[1]
+    certain = vb.Subset(4, 2, inclusion=[0.2, 0.3, 0.5, 1])
+    assert re.search("lacks it.*claim weights", lead(successive([2, 3, 5, 10], 2), certain)[1])
     verdict, message = lead(successive(weights**3, 2), claim)
     assert verdict == "fail" and "other meaning" not in message
+
+
+def test_right_inclusion_with_wrong_pairs_names_a_pair():
+    def systematic(rng, n):
+        return vb.generators.systematic_sample(rng, n, [197 / 840, 139 / 315, 73 / 120, 451 / 630])
+
+    verdict, message = lead(systematic, vb.Subset(4, 2, weights=[1, 2, 3, 4]))
+    assert verdict == "fail" and re.match(r"Items \d and \d are together", message)
 
 
 def test_weights_too_many_for_inclusion_probabilities_still_name_the_item():
