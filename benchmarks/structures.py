@@ -40,9 +40,7 @@ def matrices(law):
 
 
 WORK = {
-    "shuffles of 100 items": lambda: shuffles(100),
     "shuffles of 10,000 items": lambda: shuffles(10_000),
-    "shuffles of 100,000 items": lambda: shuffles(100_000),
     "100,000 labels, as numbers": lambda: labels(100_000),
     "100,000 labels, as words": lambda: labels(100_000, named=True),
     "20 × 20 `wishart`": lambda: matrices(stats.wishart(25, np.eye(20) + 0.5)),

@@ -43,7 +43,7 @@ def _proportional(weights: Floats, k: int) -> Floats:
 
 
 def successive(weights: Floats, k: int) -> Floats:
-    """Inclusion probabilities: exact where that is affordable; else as if the race ended at a fixed time."""
+    """Inclusion probabilities: exact if affordable, else as if the race ended at a fixed time."""
     live = np.count_nonzero(weights)
     if live * k <= race.MAX_EXACT or live == k:
         return race.inclusion_probabilities(weights, k)

@@ -136,8 +136,10 @@ def test_right_inclusion_with_wrong_pairs_names_a_pair():
     def systematic(rng, n):
         return vb.generators.systematic_sample(rng, n, [197 / 840, 139 / 315, 73 / 120, 451 / 630])
 
-    verdict, message = lead(systematic, vb.Subset(4, 2, weights=[1, 2, 3, 4]))
-    assert verdict == "fail" and re.match(r"Items \d and \d are together", message)
+    claim, chosen = vb.Subset(4, 2, weights=[1, 2, 3, 4]), ["inclusion", "pair_inclusion"]
+    pairs, items = vb.check(systematic, claim, n=3000, seeds=2, validators=chosen).cases[0].checks
+    assert (pairs.verdict, items.verdict) == ("fail", "pass")
+    assert re.match(r"Items \d and \d are together", pairs.message)
 
 
 def test_weights_too_many_for_inclusion_probabilities_still_name_the_item():
