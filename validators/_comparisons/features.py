@@ -126,6 +126,8 @@ def _of_arrays(pooled: Pooled, draws: Floats) -> Iterator[Feature]:
     white = _whiten(z[:, shown].clip(-3, 3))
     for i, j in combinations(range(len(shown)), 2):
         names = f"{name(shown[i])} and {name(shown[j])}"
+        if names.startswith("coordinate"):
+            names = f"coordinates {shown[i]} and {shown[j]}"
         derived[f"the product of {names} (decorrelated)"] = white[:, i] * white[:, j]
         if j == i + 1:
             derived[f"the difference of {names}"] = z[:, shown[i]] - z[:, shown[j]]

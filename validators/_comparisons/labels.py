@@ -17,9 +17,10 @@ from variatebench.validators._statistics.evidence import (
     Family,
     binomial,
     chi_square,
+    too_wide,
     worst,
 )
-from variatebench.validators._statistics.shares import MEANINGFUL, conclude_plainly, without_bound
+from variatebench.validators._statistics.shares import MEANINGFUL, conclude_plainly, needed
 
 _POSITIONS = 64  # of a longer draw, the first ones
 _MAX_RANGE = 1 << 18  # whole numbers over a wider range are measurements, and no labels
@@ -115,11 +116,9 @@ class TwoSampleLabels(Validator[SameAs]):
         finding = conclude_plainly(
             [each, _rare(found), overall],
             f"The probability of each label is within {bound:.2g} of the reference's",
+            empty=too_wide(bound, MEANINGFUL) if full.any() else "No label comes often enough",
         )
-        if bound < MEANINGFUL and full.any():
-            return finding
-        note = f"In {found.n:,} draws, no label comes often enough to be compared"
-        return without_bound(finding, note, enough_elsewhere=all(tally["numeric"]))
+        return finding if all(tally["numeric"]) else needed(finding)
 
     def exhibits(self, claim: SameAs, tally: Tally) -> Sequence[Exhibit]:
         found = _Counts(tally)

@@ -22,9 +22,10 @@ from variatebench.validators._statistics.evidence import (
     chi_square,
     conclude,
     normal,
+    too_wide,
     worst,
 )
-from variatebench.validators._statistics.shares import MEANINGFUL, conclude_plainly, without_bound
+from variatebench.validators._statistics.shares import MEANINGFUL, conclude_plainly, needed
 
 _TAIL_CELLS = np.flatnonzero(np.isin(RANKS, 2.0 ** -np.arange(3, 18)))  # each tail twice the last
 _MISSED = 40  # values: a cell then holds 20 of the reference's alone, which is once in 2²⁰
@@ -59,10 +60,6 @@ class _Comparison:
     @property
     def differences(self) -> Floats:
         return np.asarray(np.cumsum(self.excess, axis=1) / self.n[:, None])
-
-
-def _too_few(found: _Comparison) -> str:
-    return f"{found.n.min():,} draws are too few for a bound that means anything"
 
 
 class _TwoSample(Validator[SameAs]):
@@ -110,10 +107,9 @@ class TwoSampleKs(_TwoSample):
             statistic=d.max(),
             critical_value=special.kolmogi(0.05 / len(d)) / root.min(),
             effect=d.max(),
+            empty=too_wide(bound, MEANINGFUL),
         )
-        if bound < MEANINGFUL:
-            return finding
-        return without_bound(finding, _too_few(found), enough_elsewhere=False)
+        return needed(finding)
 
     def exhibits(self, claim: SameAs, tally: Tally) -> Sequence[Exhibit]:
         found = _Comparison(tally)
@@ -163,10 +159,11 @@ class TwoSampleChiSquare(_TwoSample):
                 f"scatter only {ratio[i]:.2g} times as much about the reference's as they should"
             ),
         )
-        finding = conclude_plainly(
-            [*families, too_good], f"No cell's probability is {bound:.2g} off the reference's"
+        return conclude_plainly(
+            [*families, too_good],
+            f"No cell's probability is {bound:.2g} off the reference's",
+            empty=too_wide(bound, MEANINGFUL),
         )
-        return finding if bound < MEANINGFUL else without_bound(finding, _too_few(found))
 
 
 def _merged(counts: Integers, ends: Array) -> Integers:
@@ -200,12 +197,12 @@ class TwoSampleMoments(_TwoSample):
             ),
         )
         location, spread = (np.abs(shift) + BOUND_Z * error).max(axis=1)
-        finding = conclude_plainly(
+        return conclude_plainly(
             families,
             f"Location agrees with the reference to {location:.2g} standard deviations, and "
             f"variance to {spread:.1%}, on the normal scale",
+            empty=too_wide(spread),
         )
-        return finding if spread < 1 else without_bound(finding, _too_few(found))
 
 
 @register_validator
@@ -230,9 +227,11 @@ class TwoSampleTails(_TwoSample):
             ),
         )
         mass = _MISSED / found.n.min()
-        finding = conclude_plainly(families, f"No tail with {mass:.2g} of the mass is missing")
-        deepest = 2 * RANKS[_TAIL_CELLS[-1]]
-        return finding if mass <= deepest else without_bound(finding, _too_few(found))
+        return conclude_plainly(
+            families,
+            f"No tail with {mass:.2g} of the mass is missing",
+            empty=too_wide(mass, 2 * RANKS[_TAIL_CELLS[-1]]),
+        )
 
 
 @register_validator
@@ -253,10 +252,10 @@ class TwoSampleTies(_TwoSample):
         extra = max(ours - 2, 0)
         p = special.betainc(extra, theirs + 1, 0.8) if extra else 1.0
         told = f"{ours:,} draws are repeats of another, against {theirs:,} of the reference's"
-        finding = conclude(
+        return conclude(
             [worst(Evidence(p, np.sqrt(ours)), lambda: told)],
             f"Draws repeat about as rarely as the reference's: {ours:,} times against {theirs:,}",
+            empty=""
+            if 4 * theirs + _MISSED < tally["draws"]
+            else "Too few draws are distinct for ties to show",
         )
-        if 4 * theirs + _MISSED < tally["draws"]:
-            return finding
-        return without_bound(finding, "There are too few distinct draws for ties to stand out")

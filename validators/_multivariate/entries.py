@@ -1,6 +1,7 @@
 """Each entry of a vector or matrix against its own law, in the user's units."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
@@ -18,6 +19,7 @@ from variatebench.validators._statistics.evidence import (
     binomial,
     shrink,
     skewed_normal,
+    too_wide,
     worst,
 )
 from variatebench.validators._statistics.scores import nearly_normal
@@ -25,12 +27,13 @@ from variatebench.validators._statistics.shares import (
     MEANINGFUL,
     as_share,
     conclude_plainly,
+    needed,
     share_bound,
-    without_bound,
 )
 
 _PLAINLY_OFF = 4  # standard errors: a mean or a deviation that is so far off names the failure
 _MAX_KURTOSIS = 30  # beyond it, a sample's deviation is too erratic to quote
+_BLURRED = "Rounding and tolerance leave too little of the entries to compare"
 _MAX_PICTURED = 32  # rows and columns of a heat map
 
 
@@ -117,29 +120,26 @@ class Entries(Validator[JointLaw]):
             def describe(_: int, k: int) -> str:
                 i = int(chosen[k])
                 cut = int(np.argmax(counts.z[:, i] * (counts.p[:, i] <= counts.p[:, i].min())))
-                return _describe(laws, tally, i, cut, scores.z[1, i]) + laws.advice[i]
+                return _describe(laws, tally, i, cut, scores.z[1, i])
 
-            return worst(Evidence(evidence.p[:, chosen], evidence.z[:, chosen]), describe)
+            found = worst(Evidence(evidence.p[:, chosen], evidence.z[:, chosen]), describe)
+            return replace(found, advice=laws.advice[chosen[found.at[1]]])
 
         # Advice is only good if nothing else is wrong, so its quantities come last.
         advised = np.array(laws.advice) != ""
         groups = [np.flatnonzero(group) for group in (~advised, advised) if group.any()]
         bound = (share_bound(below, rows, laws.levels) + allowed).max()
         what = laws.names[0] if len(laws.names) == 1 else f"each of {len(laws.names):,} quantities"
+        # Text may be so coarse that every cut lies beyond all of the law's mass.
+        seen = (np.abs(laws.levels - 0.5) < 0.5 - 1 / (rows + 2)).any()
+        blurred = allowed.max() > MEANINGFUL / 2 or (tally["resolution"][0].text and not seen)
         finding = conclude_plainly(
             [family(evidence, group) for group in groups for evidence in (scores.evidence, counts)],
             f"The CDF of {what} is right to {bound:.2g} at eleven quantiles",
+            empty=_BLURRED if blurred else too_wide(bound, MEANINGFUL),
             effect=float(np.abs(below / rows - laws.levels).max()),
         )
-        # Text may be so coarse that every cut lies beyond all of the law's mass.
-        seen = (np.abs(laws.levels - 0.5) < 0.5 - 1 / (rows + 2)).any()
-        rounded = tally["resolution"][0].text is not None and not seen
-        if rounded or allowed.max() > MEANINGFUL / 2:
-            note = "Rounding and tolerance leave too little of the entries to compare"
-            return without_bound(finding, note, enough_elsewhere=False)
-        if bound < MEANINGFUL:
-            return finding
-        return without_bound(finding, f"{rows:,} draws bound no entry's law", tally["mapped"][0])
+        return needed(finding) if blurred or not tally["mapped"][0] else finding
 
     def exhibits(self, claim: JointLaw, tally: Tally) -> Sequence[Exhibit]:
         laws, _, scores = _read(claim, tally)

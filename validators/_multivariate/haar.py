@@ -62,7 +62,7 @@ class Orthogonal(JointLaw):
         return of_entries(some(range(self._dim**2)), self.name_column, coordinate_law(self._dim))
 
     def margins(self) -> Sequence[Margin]:
-        advice = ". If only rotations are meant, claim special_ortho_group"
+        advice = "If only rotations are meant, claim special_ortho_group"
         sign = Margin(["the determinant"], _determinant, coordinate_law(1), advice=advice)
         if self._dim == 1:
             return (sign,)

@@ -12,6 +12,10 @@ from variatebench.validators._multivariate.margins import Margin, of_entries, so
 from variatebench.validators._vectors.gaussian import constrained
 from variatebench.validators._vectors.whitening import Whitening
 
+_DEPENDENCE = (
+    "Check the shape's entries off the diagonal, and that all coordinates of a draw share one χ² "
+    "divisor"
+)
 _coordinate = "coordinate {}".format
 
 
@@ -52,11 +56,12 @@ class MultivariateT(JointLaw):
                 [f"coordinate {a} minus coordinate {b}" for a, b in zip(i, j, strict=True)],
                 lambda x: x[:, i] - x[:, j],
                 stats.t(df, loc[i] - loc[j], apart),
+                advice=_DEPENDENCE,
             ),
             Margin(
                 ["the squared Mahalanobis distance"],
                 lambda x: (self._whiten(x) ** 2).sum(axis=1),
                 stats.f(len(free), df, scale=len(free)),
-                advice=". All coordinates of a draw must share one χ² divisor",
+                advice=_DEPENDENCE,
             ),
         )

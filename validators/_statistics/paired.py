@@ -49,7 +49,7 @@ def tally_pairs(named: Mapping[str, Floats], group: int = 1) -> Tally:
         units = values.reshape(2, -1, group).mean(axis=2) if group > 1 else values
         g = units[1] - units[0]
         sums[name] = np.array([len(g), g.sum(), g @ g, len(g) * values.var(), len(g) * units.var()])
-        spans[name] = [float(np.ptp(values))]
+        spans[name] = [float(np.ptp(units))]
     return {"sums": sums, "spans": spans}
 
 

@@ -48,14 +48,14 @@ def conclude_plainly(families: Sequence[Family], ruled_out: str, **more: Any) ->
     With the plainest family first, the message names the cause and not its loudest symptom.
     """
     finding = conclude(families, ruled_out, **more)
-    clear = (family.problem for family in families if family.p * family.count < _CLEAR)
-    return replace(finding, problem=next(clear, finding.problem))
+    for family in families:
+        if family.p * family.count < _CLEAR:
+            return replace(
+                finding, problem=family.problem, advice=more.get("advice", family.advice)
+            )
+    return finding
 
 
-def without_bound(finding: Finding, note: str, enough_elsewhere: bool = True) -> Finding:
-    """A finding whose bound means nothing. It may still fail, but it cannot pass.
-
-    It is skipped if other checks can earn the case its pass, and else inconclusive.
-    """
-    quiet = enough_elsewhere and (finding.p_value or 0) > _CLEAR
-    return replace(finding, status="skipped" if quiet else "inconclusive", note=note)
+def needed(finding: Finding) -> Finding:
+    """For a check without which the case earns no pass: inconclusive where it would be skipped."""
+    return replace(finding, status="inconclusive") if finding.status == "skipped" else finding

@@ -1,27 +1,27 @@
 """How often each item is in a subset."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
 from variatebench.validators._core.sample import Sample
-from variatebench.validators._core.validator import Finding, Tally, Validator, register_validator
+from variatebench.validators._core.validator import Finding, Tally, register_validator
 from variatebench.validators._data.exhibits import Exhibit
 from variatebench.validators._data.types import Floats, Integers
-from variatebench.validators._statistics.evidence import Family, binomial, worst
+from variatebench.validators._statistics.evidence import Family, binomial, too_wide, worst
 from variatebench.validators._statistics.shares import (
     MEANINGFUL,
     amount,
     as_share,
     conclude_plainly,
+    needed,
     relative_bound,
     share_bound,
-    without_bound,
 )
 from variatebench.validators._structures.blocks import Blocks
 from variatebench.validators._structures.meanings import fits, if_proportional, if_successive
 from variatebench.validators._structures.pictures import by_item
+from variatebench.validators._structures.row_validator import RowValidator
 from variatebench.validators._structures.subset import Subset
 
 _MAX_ITEMS = 1 << 17  # of a uniform subset, beyond which they are counted in runs
@@ -42,7 +42,7 @@ def _law(claim: Subset, sizes: Integers, rows: int) -> tuple[Integers, Floats]:
 
 
 @register_validator
-class Inclusion(Validator[Subset]):
+class Inclusion(RowValidator[Subset]):
     """Each item must be in as many subsets as its probability says.
 
     Of a uniform subset, the first and the last 2, 4, 8 and so on items are tested together too.
@@ -54,7 +54,7 @@ class Inclusion(Validator[Subset]):
     claims = (Subset,)
     headline_weight = 20
 
-    def tally(self, sample: Sample[Subset]) -> Tally | None:
+    def count(self, sample: Sample[Subset]) -> Tally | None:
         claim, rows = sample.claim, sample.observation.values
         if rows is None or claim.k == claim.m:
             return None
@@ -64,7 +64,7 @@ class Inclusion(Validator[Subset]):
         counts = np.bincount(blocks.of(rows).ravel(), minlength=len(blocks))
         return {"rows": len(rows), "counts": counts}
 
-    def judge(self, claim: Subset, tally: Tally) -> Finding:
+    def test(self, claim: Subset, tally: Tally) -> Finding:
         blocks, rows, counts = _blocks(claim), tally["rows"], tally["counts"]
         trials, p = _law(claim, blocks.sizes, rows)
 
@@ -78,23 +78,19 @@ class Inclusion(Validator[Subset]):
         if claim.uniform and claim.m > 3:
             families.append(_ends(claim, blocks, counts, rows))
         bound = share_bound(counts, trials, p).max()
-        meaningful = bound < min(MEANINGFUL, p.max())
+        limit = min(MEANINGFUL, p.max())
         ruled_out = f"Each item's probability of being in is right to {bound:.2g}"
-        if claim.uniform and not (meaningful and blocks.single):
+        if claim.uniform and not (bound < limit and blocks.single):
             starts = np.unique(np.linspace(0, len(blocks), _RUNS, endpoint=False).astype(int))
             found, sizes = (np.add.reduceat(of, starts) for of in (counts, blocks.sizes))
-            bound = relative_bound(found, *_law(claim, sizes, rows))
-            meaningful = bound < 1
+            bound, limit = relative_bound(found, *_law(claim, sizes, rows)), 1
             ruled_out = f"Each of {len(starts)} runs of items has its share, to {bound:.1%} of it"
         effect = float(np.abs(counts / trials - p).max())
-        finding = conclude_plainly(families, ruled_out, effect=effect)
-        if not (claim.uniform or fits(counts, claim.k, p)):
-            finding = replace(finding, problem=finding.problem + _other_meaning(claim, counts))
-        if meaningful:
-            return finding
-        return without_bound(
-            finding, f"{rows:,} subsets are too few", enough_elsewhere=claim.inclusion is None
-        )
+        advice = "" if claim.uniform or fits(counts, claim.k, p) else _other_meaning(claim, counts)
+        empty = too_wide(bound, limit)
+        finding = conclude_plainly(families, ruled_out, empty=empty, effect=effect, advice=advice)
+        # Stated probabilities have no other test, so without this one there is no pass.
+        return finding if claim.inclusion is None else needed(finding)
 
     def exhibits(self, claim: Subset, tally: Tally) -> Sequence[Exhibit]:
         blocks = _blocks(claim)

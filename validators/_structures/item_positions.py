@@ -1,28 +1,37 @@
 """Which item lands in which position."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
 from variatebench.validators._core.sample import Sample
-from variatebench.validators._core.validator import Finding, Tally, Validator, register_validator
+from variatebench.validators._core.validator import Finding, Tally, register_validator
 from variatebench.validators._data.exhibits import Exhibit, Heatmaps, matrix
 from variatebench.validators._data.types import Floats, Integers
 from variatebench.validators._statistics.cells import MIN_EXPECTED
-from variatebench.validators._statistics.evidence import Family, binomial, chi_square, worst
+from variatebench.validators._statistics.evidence import (
+    Family,
+    binomial,
+    chi_square,
+    too_wide,
+    worst,
+)
 from variatebench.validators._statistics.shares import (
     amount,
     as_share,
     conclude_plainly,
     relative_bound,
     standard_scores,
-    without_bound,
 )
 from variatebench.validators._structures.blocks import Blocks
+from variatebench.validators._structures.row_validator import RowValidator
 from variatebench.validators._structures.selection import Selection
 
 _SIDE = 64  # rows and columns of the table, which holds a deck of cards
+_EVEN = 1e-3 / _SIDE  # the least p-value of an item that is said to be in as often as it should
+_UNORDERED = (
+    "Each item is in as often as it should be: if the order is not promised, leave out ordered=True"
+)
 _MAX_STAYS = 1 << 17  # items that are watched for staying where they were
 
 
@@ -42,7 +51,7 @@ def _blocks(claim: Selection) -> tuple[Blocks, Blocks]:
 
 
 @register_validator
-class ItemPositions(Validator[Selection]):
+class ItemPositions(RowValidator[Selection]):
     """Every item must be as likely in one position as in another; beyond 64, in runs of them.
 
     Guarantee: exact for single cells, conservative for runs, and asymptotic χ² for the whole
@@ -52,8 +61,9 @@ class ItemPositions(Validator[Selection]):
     name = "item_positions"
     claims = (Selection,)
     headline_weight = 10
+    beyond_chance = _SIDE + 10  # copies multiply χ², whose root is about the side of the table
 
-    def tally(self, sample: Sample[Selection]) -> Tally | None:
+    def count(self, sample: Sample[Selection]) -> Tally | None:
         claim, rows = sample.claim, sample.observation.values
         if rows is None or not (claim.ordered and claim.uniform and claim.k > 1):
             return None
@@ -66,7 +76,7 @@ class ItemPositions(Validator[Selection]):
             "stays": (rows == np.arange(claim.k))[:, :_MAX_STAYS].sum(axis=0),
         }
 
-    def judge(self, claim: Selection, tally: Tally) -> Finding:
+    def test(self, claim: Selection, tally: Tally) -> Finding:
         table, rows, m = _Table(claim, tally), tally["rows"], len(claim.labels)
         counts, expected, stays = table.counts, table.trials * table.p, tally["stays"]
 
@@ -94,15 +104,14 @@ class ItemPositions(Validator[Selection]):
         common = expected >= expected.max() / 2  # without the ends that stand alone
         bound = relative_bound(counts[common], table.trials[common], table.p[common])
         cell = "item in each position" if table.items.single else "run of items in each place"
-        finding = conclude_plainly(
-            families, f"The probability of each {cell} is right to {bound:.1%} of itself"
+        items = counts.sum(axis=1), rows * np.minimum(table.items.sizes, claim.k)
+        even = binomial(*items, np.maximum(table.items.sizes, claim.k) / m).p.min() > _EVEN
+        return conclude_plainly(
+            families,
+            f"The probability of each {cell} is right to {bound:.1%} of itself",
+            empty=too_wide(bound),
+            advice=_UNORDERED if claim.k < m and even else "",
         )
-        totals = counts.sum(axis=1), rows * np.minimum(table.items.sizes, claim.k)
-        even = binomial(*totals, np.maximum(table.items.sizes, claim.k) / m).p.min() > 1e-3 / _SIDE
-        if claim.k < m and even:
-            advice = ". Each item is in as often as it should be: if the order is not promised, "
-            finding = replace(finding, problem=f"{finding.problem}{advice}leave out ordered=True")
-        return finding if bound < 1 else without_bound(finding, f"{rows:,} draws are too few")
 
     def exhibits(self, claim: Selection, tally: Tally) -> Sequence[Exhibit]:
         table = _Table(claim, tally)

@@ -10,14 +10,19 @@ from variatebench.validators._core.validator import Finding, Tally, Validator, r
 from variatebench.validators._data.exhibits import Exhibit, Plot
 from variatebench.validators._data.types import Floats, Integers
 from variatebench.validators._statistics.cells import merge_cells, pearson
-from variatebench.validators._statistics.evidence import Family, binomial, chi_square, worst
+from variatebench.validators._statistics.evidence import (
+    Family,
+    binomial,
+    chi_square,
+    too_wide,
+    worst,
+)
 from variatebench.validators._statistics.shares import (
     MEANINGFUL,
     as_share,
     conclude_plainly,
     share_bound,
     standard_scores,
-    without_bound,
 )
 from variatebench.validators._structures.categorical import Categorical
 from variatebench.validators._structures.pictures import by_item, scores_plot
@@ -63,12 +68,12 @@ class LabelCounts(Validator[Categorical]):
         )
         rarest, cut_off = _rarest(counts[order], p[order])
         bound = share_bound(counts, n, p).max()
-        finding = conclude_plainly(
+        return conclude_plainly(
             [rarest, each, overall] if cut_off else [each, rarest, overall],
             f"The probability of each of {len(live):,} labels is right to {bound:.2g}",
             effect=float(np.abs(counts / n - p).max()),
+            empty=too_wide(bound, MEANINGFUL),
         )
-        return finding if bound < MEANINGFUL else without_bound(finding, f"{n} draws are too few")
 
     def exhibits(self, claim: Categorical, tally: Tally) -> Sequence[Exhibit]:
         counts, p = tally["counts"], claim.probabilities

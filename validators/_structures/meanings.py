@@ -15,7 +15,7 @@ def if_proportional(counts: Integers, weights: Floats, k: int) -> str:
     if not fits(counts, k, _proportional(weights, k)):
         return ""
     return (
-        ". The draws fit the other meaning of weighted sampling, in which each item's probability "
+        "The draws fit the other meaning of weighted sampling, in which each item's probability "
         "of being in is in proportion to its weight: claim inclusion instead of weights"
     )
 
@@ -25,7 +25,7 @@ def if_successive(counts: Integers, inclusion: Floats, k: int) -> str:
     if not fits(counts, k, successive(inclusion, k)):
         return ""
     return (
-        ". The draws fit the other meaning of weighted sampling: successive draws with these "
+        "The draws fit the other meaning of weighted sampling: successive draws with these "
         "numbers as weights, which do not include the items in proportion to them. If that is "
         "meant, claim weights instead of inclusion"
     )

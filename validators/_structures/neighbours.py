@@ -5,19 +5,18 @@ from collections.abc import Sequence
 import numpy as np
 
 from variatebench.validators._core.sample import Sample
-from variatebench.validators._core.validator import Finding, Tally, Validator, register_validator
+from variatebench.validators._core.validator import Finding, Tally, register_validator
 from variatebench.validators._data.exhibits import Exhibit
 from variatebench.validators._data.types import Floats, Integers
-from variatebench.validators._statistics.evidence import BOUND_Z, binomial, poisson, worst
+from variatebench.validators._statistics.evidence import BOUND_Z, binomial, poisson, too_wide, worst
 from variatebench.validators._statistics.shares import (
-    MEANINGFUL,
     amount,
     as_share,
     conclude_plainly,
-    without_bound,
 )
 from variatebench.validators._structures.permutation import Permutation
 from variatebench.validators._structures.pictures import scores_plot
+from variatebench.validators._structures.row_validator import RowValidator
 
 _MAX_PAIRED = 128  # items, up to which each pair is counted by itself
 _REACH = 512  # places in the original order, up to which a step is counted
@@ -30,7 +29,7 @@ def _steps(m: int, rows: int) -> tuple[Integers, Floats]:
 
 
 @register_validator
-class Neighbours(Validator[Permutation]):
+class Neighbours(RowValidator[Permutation]):
     """Items that were adjacent, or any distance apart, must follow each other by chance alone.
 
     Cuts, overhand shuffles and strides fail here, although every position may be right.
@@ -42,7 +41,7 @@ class Neighbours(Validator[Permutation]):
     claims = (Permutation,)
     headline_weight = 6
 
-    def tally(self, sample: Sample[Permutation]) -> Tally | None:
+    def count(self, sample: Sample[Permutation]) -> Tally | None:
         rows, m = sample.observation.values, sample.claim.k
         if rows is None or m < 3:
             return None
@@ -54,7 +53,7 @@ class Neighbours(Validator[Permutation]):
             tally["pairs"] = np.bincount(cells, minlength=m * m)
         return tally
 
-    def judge(self, claim: Permutation, tally: Tally) -> Finding:
+    def test(self, claim: Permutation, tally: Tally) -> Finding:
         rows, m, counts = tally["rows"], claim.k, tally["steps"]
         steps, expected = _steps(m, rows)
 
@@ -80,12 +79,11 @@ class Neighbours(Validator[Permutation]):
             )
         kept, due = counts[steps == 1][0], expected[steps == 1][0]
         bound = (abs(kept - due) + BOUND_Z * np.sqrt(max(kept, due))) / due
-        finding = conclude_plainly(
-            families, f"Neighbours stay together as often as by chance, to within {bound:.1%}"
+        return conclude_plainly(
+            families,
+            f"Neighbours stay together as often as by chance, to within {bound:.1%}",
+            empty=too_wide(bound),
         )
-        if bound < 2 * MEANINGFUL:
-            return finding
-        return without_bound(finding, f"{rows} shuffles are too few")
 
     def exhibits(self, claim: Permutation, tally: Tally) -> Sequence[Exhibit]:
         steps, expected = _steps(claim.k, tally["rows"])

@@ -6,10 +6,10 @@ import numpy as np
 from scipy import sparse
 
 from variatebench.validators._core.sample import Sample
-from variatebench.validators._core.validator import Finding, Tally, Validator, register_validator
+from variatebench.validators._core.validator import Finding, Tally, register_validator
 from variatebench.validators._data.exhibits import Exhibit, Heatmaps, matrix
 from variatebench.validators._data.types import Floats, Integers
-from variatebench.validators._statistics.evidence import binomial, worst
+from variatebench.validators._statistics.evidence import binomial, too_wide, worst
 from variatebench.validators._statistics.shares import (
     MEANINGFUL,
     amount,
@@ -18,9 +18,9 @@ from variatebench.validators._statistics.shares import (
     relative_bound,
     share_bound,
     standard_scores,
-    without_bound,
 )
 from variatebench.validators._structures.outcomes import outcomes_of
+from variatebench.validators._structures.row_validator import RowValidator
 from variatebench.validators._structures.subset import Subset
 
 _ROUNDING = 1e-12  # of a sum of probabilities, so that a certain pair may fall short of 1
@@ -54,7 +54,7 @@ def _together(claim: Subset) -> Floats:
 
 
 @register_validator
-class PairInclusion(Validator[Subset]):
+class PairInclusion(RowValidator[Subset]):
     """Two items must be in together as often as chance has it; so must all adjacent items.
 
     Systematic samples and runs of items have every item's probability right, and fail here.
@@ -67,7 +67,7 @@ class PairInclusion(Validator[Subset]):
     claims = (Subset,)
     headline_weight = 3
 
-    def tally(self, sample: Sample[Subset]) -> Tally | None:
+    def count(self, sample: Sample[Subset]) -> Tally | None:
         claim, rows = sample.claim, sample.observation.values
         if rows is None or not 1 < claim.k < claim.m or not (claim.uniform or outcomes_of(claim)):
             return None
@@ -77,7 +77,7 @@ class PairInclusion(Validator[Subset]):
             "adjacent": np.count_nonzero(np.diff(np.sort(rows, axis=1)) == 1),
         }
 
-    def judge(self, claim: Subset, tally: Tally) -> Finding:
+    def test(self, claim: Subset, tally: Tally) -> Finding:
         rows, names = tally["rows"], list(map(claim.labels.name, _watched(claim)))
         first, second = np.triu_indices(len(names), 1)
         counts, p = tally["pairs"][first, second], _together(claim)[first, second]
@@ -91,7 +91,7 @@ class PairInclusion(Validator[Subset]):
             )
         ]
         bound = share_bound(counts, rows, p).max()
-        meaningful = bound < min(p.max(), MEANINGFUL)
+        limit = min(p.max(), MEANINGFUL)
         ruled_out = f"Each of {len(p):,} pairs' probability of being in is right to {bound:.2g}"
         if claim.uniform:
             # The adjacent pairs of a subset are hypergeometric, and so narrower than this.
@@ -101,14 +101,10 @@ class PairInclusion(Validator[Subset]):
                 f"{amount(adjacent[1] * adjacent[2])}"
             )
             families.insert(0, worst(binomial(*adjacent), lambda: told))
-            if not meaningful:
-                bound = relative_bound(*adjacent)
-                meaningful = bound < 1
+            if bound >= limit:
+                bound, limit = relative_bound(*adjacent), 1
                 ruled_out = f"Adjacent items come together as by chance, to within {bound:.1%}"
-        finding = conclude_plainly(families, ruled_out)
-        if meaningful:
-            return finding
-        return without_bound(finding, f"Pairs are too rare in {rows:,} subsets")
+        return conclude_plainly(families, ruled_out, empty=too_wide(bound, limit))
 
     def exhibits(self, claim: Subset, tally: Tally) -> Sequence[Exhibit]:
         z: Floats = standard_scores(tally["pairs"], tally["rows"], _together(claim))

@@ -1,31 +1,36 @@
 """Whether each pick of successive draws goes by the stated weights."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from variatebench.validators._core.sample import Sample
-from variatebench.validators._core.validator import Finding, Tally, Validator, register_validator
+from variatebench.validators._core.validator import Finding, Tally, register_validator
 from variatebench.validators._data.exhibits import Exhibit
-from variatebench.validators._statistics.evidence import BOUND_COUNT, BOUND_Z, poisson, worst
+from variatebench.validators._statistics.evidence import (
+    BOUND_COUNT,
+    BOUND_Z,
+    poisson,
+    too_wide,
+    worst,
+)
 from variatebench.validators._statistics.shares import (
     MEANINGFUL,
     amount,
     conclude_plainly,
-    without_bound,
 )
 from variatebench.validators._structures.meanings import fits, if_proportional, successive
 from variatebench.validators._structures.pictures import scores_plot
+from variatebench.validators._structures.row_validator import RowValidator
 from variatebench.validators._structures.subset import Subset
 
-_WORTH_ADVICE = 0.05  # a larger p-value is no failure, and advice costs a quadrature
+_WORTH_ADVICE = 0.01  # a larger p-value is no failure, and advice costs a quadrature
 _CLASSES = 8  # of like weight, each with about the same number of picks
 
 
 @register_validator
-class PickWeights(Validator[Subset]):
+class PickWeights(RowValidator[Subset]):
     """An item's picks against the sum of its chances, over all picks at which it was left.
 
     This is the score test of its weight, and costs the same for any number of items. Classes of
@@ -38,7 +43,7 @@ class PickWeights(Validator[Subset]):
     claims = (Subset,)
     headline_weight = 5
 
-    def tally(self, sample: Sample[Subset]) -> Tally | None:
+    def count(self, sample: Sample[Subset]) -> Tally | None:
         if sample.observation.details is None:
             return None
         picks, left = sample.observation.details
@@ -55,7 +60,7 @@ class PickWeights(Validator[Subset]):
             "sorted": int((np.diff(sample.observation.values) > 0).all(axis=1).sum()),
         }
 
-    def judge(self, claim: Subset, tally: Tally) -> Finding:
+    def test(self, claim: Subset, tally: Tally) -> Finding:
         assert claim.weights is not None
         counts, chances, items = tally["counts"], tally["chances"], claim.by_weight
         rows, weights = tally["first"].sum(), claim.weights[items]
@@ -96,13 +101,11 @@ class PickWeights(Validator[Subset]):
             )
         margin = np.abs(found - expected) + BOUND_Z * np.sqrt(found) + BOUND_COUNT
         bound = margin.max() / counts.sum()
-        finding = conclude_plainly(
-            families, f"No item or class of items has a share of the picks that is {bound:.2g} off"
-        )
-        if (finding.p_value or 0) < _WORTH_ADVICE:
-            finding = replace(finding, problem=finding.problem + _advice(claim, tally))
-        return (
-            finding if bound < MEANINGFUL else without_bound(finding, f"{rows} subsets are too few")
+        return conclude_plainly(
+            families,
+            f"No item or class of items has a share of the picks that is {bound:.2g} off",
+            empty=too_wide(bound, MEANINGFUL),
+            advice=_advice(claim, tally) if min(f.p for f in families) < _WORTH_ADVICE else "",
         )
 
     def exhibits(self, claim: Subset, tally: Tally) -> Sequence[Exhibit]:
@@ -120,4 +123,4 @@ def _advice(claim: Subset, tally: Tally) -> str:
     seen = "Each item is in as often as it should be"
     if tally["sorted"] == tally["first"].sum():
         seen = "Every row is sorted"
-    return f". {seen}: if the order is not promised, leave out ordered=True"
+    return f"{seen}: if the order is not promised, leave out ordered=True"

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from variatebench.validators._core.sample import Sample
-from variatebench.validators._core.validator import Finding, Tally, Validator, register_validator
+from variatebench.validators._core.validator import Finding, Tally, register_validator
 from variatebench.validators._data.exhibits import Exhibit, Plot, series
 from variatebench.validators._data.types import Floats, Integers
 from variatebench.validators._statistics.cells import merge_cells, pearson
@@ -18,6 +18,7 @@ from variatebench.validators._statistics.evidence import (
     conclude,
     shrink,
     skewed_normal,
+    too_wide,
     worst,
 )
 from variatebench.validators._statistics.shares import (
@@ -25,10 +26,10 @@ from variatebench.validators._statistics.shares import (
     as_share,
     conclude_plainly,
     share_bound,
-    without_bound,
 )
 from variatebench.validators._structures import shuffle_laws as laws
 from variatebench.validators._structures.permutation import Permutation
+from variatebench.validators._structures.row_validator import RowValidator
 
 _CELLS = 32
 _MIN_RUNS = 5  # items: of fewer, the orders themselves say more plainly what is wrong
@@ -95,15 +96,15 @@ def _cycles(sample: Sample[Permutation]) -> Integers:
     return laws.cycles(sample.observation.values)
 
 
-class _Counts(Validator[Permutation]):
+class _Counts(RowValidator[Permutation]):
     claims = (Permutation,)
     min_rows = 10  # below which a mean of skewed counts is not trusted to be near its limit law
 
-    def counts(self, m: int, tally: Tally) -> list[_Count]:
+    def compared(self, m: int, tally: Tally) -> list[_Count]:
         raise NotImplementedError
 
-    def judge(self, claim: Permutation, tally: Tally) -> Finding:
-        counts = self.counts(claim.k, tally)
+    def test(self, claim: Permutation, tally: Tally) -> Finding:
+        counts = self.compared(claim.k, tally)
         if counts[0].counts.sum() < self.min_rows:
             return Finding.skipped(f"It needs {self.min_rows} shuffles")
         tests = [count.test() for count in counts]
@@ -118,7 +119,7 @@ class _Counts(Validator[Permutation]):
         )
 
     def exhibits(self, claim: Permutation, tally: Tally) -> Sequence[Exhibit]:
-        return [count.plot() for count in self.counts(claim.k, tally)]
+        return [count.plot() for count in self.compared(claim.k, tally)]
 
 
 @register_validator
@@ -133,7 +134,7 @@ class RisingSequences(_Counts):
     name = "rising_sequences"
     headline_weight = 15
 
-    def tally(self, sample: Sample[Permutation]) -> Tally | None:
+    def count(self, sample: Sample[Permutation]) -> Tally | None:
         if (rows := _rows(sample)) is None or sample.claim.k < _MIN_RUNS:
             return None
         return {
@@ -141,8 +142,9 @@ class RisingSequences(_Counts):
             for what, of in (("rising sequences", laws.inverse(rows)), ("ascending runs", rows))
         }
 
-    def counts(self, m: int, tally: Tally) -> list[_Count]:
-        return [_Count.of(what, counts, laws.runs_law(m)) for what, counts in tally.items()]
+    def compared(self, m: int, tally: Tally) -> list[_Count]:
+        kinds = ("rising sequences", "ascending runs")
+        return [_Count.of(what, tally[what], laws.runs_law(m)) for what in kinds]
 
 
 @register_validator
@@ -156,7 +158,7 @@ class Cycles(_Counts):
     name = "cycles"
     headline_weight = 8
 
-    def tally(self, sample: Sample[Permutation]) -> Tally | None:
+    def count(self, sample: Sample[Permutation]) -> Tally | None:
         if (rows := _rows(sample)) is None:
             return None
         m = sample.claim.k
@@ -165,14 +167,14 @@ class Cycles(_Counts):
             "fixed": np.bincount((rows == np.arange(m)).sum(axis=1), minlength=m + 1),
         }
 
-    def counts(self, m: int, tally: Tally) -> list[_Count]:
+    def compared(self, m: int, tally: Tally) -> list[_Count]:
         return [
             _Count.of("cycles", tally["cycles"], laws.cycles_law(m)),
             _Count.of("items left in place", tally["fixed"], laws.fixed_points_law(m)),
         ]
 
-    def judge(self, claim: Permutation, tally: Tally) -> Finding:
-        finding = super().judge(claim, tally)
+    def test(self, claim: Permutation, tally: Tally) -> Finding:
+        finding = super().test(claim, tally)
         if tally["cycles"][1] < tally["cycles"].sum():
             return finding
         told = (
@@ -184,7 +186,7 @@ class Cycles(_Counts):
 
 
 @register_validator
-class Parity(Validator[Permutation]):
+class Parity(RowValidator[Permutation]):
     """Half of the shuffles must be even. A fixed number of true swaps gives only one kind.
 
     Guarantee: exact. Blind to everything else.
@@ -194,13 +196,13 @@ class Parity(Validator[Permutation]):
     claims = (Permutation,)
     headline_weight = 9
 
-    def tally(self, sample: Sample[Permutation]) -> Tally | None:
+    def count(self, sample: Sample[Permutation]) -> Tally | None:
         if (rows := _rows(sample)) is None:
             return None
         odd = np.count_nonzero((sample.claim.k - sample.shared(_cycles)) % 2)
         return {"rows": len(rows), "even": len(rows) - odd}
 
-    def judge(self, claim: Permutation, tally: Tally) -> Finding:
+    def test(self, claim: Permutation, tally: Tally) -> Finding:
         rows, even = tally["rows"], tally["even"]
         told = f"The permutation is even {as_share(even, rows, 0.5, 'shuffles')}"
         if even in (0, rows):
@@ -209,14 +211,10 @@ class Parity(Validator[Permutation]):
                 "fixed number of swaps: half of the orders never occur"
             )
         bound = float(share_bound(even, rows, 0.5))
-        finding = conclude(
+        return conclude(
             [worst(binomial(even, rows, 0.5), lambda: told)],
             f"The share of even permutations is within {bound:.2g} of a half",
-        )
-        return (
-            finding
-            if bound < MEANINGFUL
-            else without_bound(finding, f"{rows} shuffles are too few")
+            empty=too_wide(bound, MEANINGFUL),
         )
 
     def exhibits(self, claim: Permutation, tally: Tally) -> Sequence[Exhibit]:

@@ -98,11 +98,13 @@ class Subset(Selection):
         if (short := certain[rows].sum(axis=1) < certain.sum()).any():
             row = int(np.argmax(short))
             item = self.labels.name(np.setdiff1d(np.flatnonzero(certain), rows[row])[0])
-            return Observation(
-                impossible=f"Item {item} has inclusion probability 1, but draw {row} lacks it; "
+            told = (
+                f"Item {item} has inclusion probability 1, but draw {row} lacks it; "
                 f"{short.sum():,} of {len(rows):,} draws lack such an item"
-                + if_successive(np.bincount(rows.ravel(), minlength=self.m), self.inclusion, self.k)
             )
+            counts = np.bincount(rows.ravel(), minlength=self.m)
+            advice = if_successive(counts, self.inclusion, self.k)
+            return Observation(impossible=f"{told}. {advice}" if advice else told)
         if not self.ordered or self.k == 1:
             return Observation(rows)
         table = uniform_picks(ranks_in_rows(rows), self.k, noise)

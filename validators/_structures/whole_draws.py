@@ -8,13 +8,12 @@ from variatebench.validators._core.sample import Sample
 from variatebench.validators._core.validator import Finding, Tally, Validator, register_validator
 from variatebench.validators._data.exhibits import Exhibit
 from variatebench.validators._statistics.cells import merge_cells, pearson
-from variatebench.validators._statistics.evidence import binomial, chi_square, worst
+from variatebench.validators._statistics.evidence import binomial, chi_square, too_wide, worst
 from variatebench.validators._statistics.shares import (
     MEANINGFUL,
     as_share,
     conclude_plainly,
     share_bound,
-    without_bound,
 )
 from variatebench.validators._structures.outcomes import Outcomes, outcomes_of
 from variatebench.validators._structures.pictures import by_item
@@ -61,13 +60,11 @@ class WholeDraws(Validator[Selection]):
             lambda: f"Many {noun}s are slightly off. {each.problem}",
         )
         bound = share_bound(counts, rows, p).max()
-        finding = conclude_plainly(
+        return conclude_plainly(
             [each, overall],
             f"The probability of each of the {len(p):,} {noun}s is right to {bound:.2g}",
+            empty=too_wide(bound, min(p.max(), MEANINGFUL)),
         )
-        if bound < min(p.max(), MEANINGFUL):
-            return finding
-        return without_bound(finding, f"{rows:,} draws are too few for {len(p):,} {noun}s")
 
     def exhibits(self, claim: Selection, tally: Tally) -> Sequence[Exhibit]:
         (outcomes, noun), counts = _listed(claim), tally["counts"]

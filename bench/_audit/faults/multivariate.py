@@ -57,7 +57,7 @@ def bartlett_with_equal_degrees_of_freedom(rng: Rng, n: int) -> Floats:
     return gram(np.linalg.cholesky(SCALE) @ right.triangles(rng, n, [100] * 3))
 
 
-@joint(_law("multivariate_t", [0, 0, 0], np.eye(3), 8), "Mahalanobis.*share one χ² divisor")
+@joint(_law("multivariate_t", [0, 0, 0], np.eye(3), 8), "(minus|Mahalanobis).*share one χ² divisor")
 def each_coordinate_with_its_own_divisor(rng: Rng, n: int) -> Floats:
     return rng.standard_t(8, (n, 3))
 

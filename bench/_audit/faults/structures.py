@@ -46,9 +46,11 @@ def sorted_by_15_bit_keys(rng: Rng, n: int) -> Integers:
 
 
 @biased(lambda: Permutation(52), "neighbours are still neighbours")
-def one_deal_in_500_only_cut(rng: Rng, n: int) -> Integers:
-    cut = (decks(n, 52) + rng.integers(52, size=(n, 1))) % 52
-    return np.where(rng.random((n, 1)) < 0.002, cut, _fair(rng, n))
+def two_cards_stick_in_one_deal_of_10(rng: Rng, n: int) -> Integers:
+    keys, rows, card = rng.random((n, 52)), np.arange(n), rng.integers(51, size=n)
+    sticks = rng.random(n) < 0.1
+    keys[rows, card + 1] = np.where(sticks, keys[rows, card] + 1e-12, keys[rows, card + 1])
+    return keys.argsort(axis=1)
 
 
 @biased(lambda: Permutation(10), "All .* shuffles are even permutations")
@@ -85,9 +87,9 @@ def reservoir_sold_as_ordered(rng: Rng, n: int) -> Integers:
     return samplers.reservoir(rng, n, 12, 5)
 
 
-@biased(lambda: Subset(100, 10), "Adjacent items are in the same subset 0 times")
-def every_tenth_item(rng: Rng, n: int) -> Integers:
-    return rng.integers(10, size=(n, 1)) + np.arange(0, 100, 10)
+@biased(lambda: Subset(100, 10), "Adjacent items are in the same subset")
+def one_item_from_each_tenth(rng: Rng, n: int) -> Integers:
+    return rng.integers(10, size=(n, 10)) + np.arange(0, 100, 10)
 
 
 @biased(lambda: Subset(4, 2, inclusion=WEIGHTS / 5), "Item . is in.*claim weights instead")

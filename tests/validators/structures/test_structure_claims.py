@@ -149,6 +149,17 @@ def test_weights_too_many_for_inclusion_probabilities_still_name_the_item():
     assert verdict == "fail" and message.startswith("Item 4999 is picked")
 
 
+@pytest.mark.parametrize(
+    ("generator", "words"),
+    [
+        (lambda rng, n: (rng.integers(20, size=(n, 1)) + np.arange(20)) % 20, "rising sequences"),
+        (lambda rng, n: np.tile(rng.permutation(20), (n, 1)), "exact copies"),
+    ],
+)
+def test_copies_are_the_headline_only_where_they_are_the_cause(generator, words):
+    assert words in lead(generator, vb.Permutation(20), n=10_000)[1]
+
+
 def test_too_few_draws_earn_no_pass():
     claim = vb.Subset(4, 2, inclusion=[0.5] * 4)
     (check,) = (
