@@ -98,6 +98,14 @@ def copula_slightly_too_weak(rng: Rng, n: int) -> Floats:
     return right.clayton(rng, n, 1.95)
 
 
+@joint(
+    lambda: JointDensity(lambda x: -np.einsum("ij,ij->i", x, x) / 2, 12),
+    "spread of coordinate 3 is too high",
+)
+def one_coordinate_of_twelve_too_wide(rng: Rng, n: int) -> Floats:
+    return np.asarray(rng.normal(size=(n, 12)) * np.where(np.arange(12) == 3, 1.05, 1))
+
+
 @joint(lambda: JointDensity(right.two_modes_log_density, 2), "mean of coordinate . is too high")
 def separated_modes_with_wrong_weights(rng: Rng, n: int) -> Floats:
     return right.two_modes(rng, n, 0.31)
