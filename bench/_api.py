@@ -1,6 +1,7 @@
 """Checking a generator from Python."""
 
 import inspect
+import numbers
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
@@ -9,6 +10,7 @@ from typing import Any, Literal
 import numpy as np
 
 from variatebench import generators
+from variatebench._execution.progress import Progress
 from variatebench._execution.runner import run_cases
 from variatebench._pytest import host
 from variatebench._suites.settings import Settings, read_config, resolve
@@ -23,6 +25,7 @@ from variatebench.generators._registry import (
 from variatebench.reports._run import Run
 from variatebench.validators._data.arguments import require
 from variatebench.validators._data.errors import UsageError
+from variatebench.validators._data.spelling import spell
 from variatebench.validators._data.types import Function
 
 
@@ -42,6 +45,7 @@ def check(
     timeout: float | None = None,
     seeded: bool = True,
     threads: int | None = None,
+    probes: int | None = None,
 ) -> Run:
     """Test `generator` against `claims`, or against those that it was registered with.
 
@@ -50,13 +54,15 @@ def check(
     `seed`. A correct generator fails with probability at most `alpha`. Defaults come from
     `[tool.variatebench]`, and else are the quick suite's.
 
+    A parameter whose value is a `Between` is searched, at about `probes` points.
+
     The generator runs in this process. With `jobs` or `timeout` it runs in workers, where a crash
     or a hang becomes an `error`. BLAS and OpenMP get one thread, or `threads`. `seeded=False` is
     for a secure or hardware source, which no seed can repeat.
     """
     require(callable(generator), "generator", generator, "be a function fn(rng, n)")
     given = {"n": n, "seeds": seeds, "seed": seed, "alpha": alpha, "validators": validators}
-    given |= {"jobs": jobs, "timeout": timeout, "threads": threads}
+    given |= {"jobs": jobs, "timeout": timeout, "threads": threads, "probes": probes}
     given = {key: value for key, value in given.items() if value is not None}
     config = {k: v for k, v in read_config().items() if k not in ("jobs", "plugins")}
     settings = resolve(given, config)
@@ -71,17 +77,42 @@ def check(
         cases = cases_of(generator, claims, sets, known_weakness, name)
     if not seeded:
         cases = [replace(case, seeded=False) for case in cases]
-    line = (framework and framework.replay(settings, given, {})) or _call(generator, settings)
-    run = run_cases(cases, settings, replay=lambda _: line)
+
+    def replay(case: Case, sizes: Settings) -> str:
+        usual = sizes.seed_list == settings.seed_list  # else no option of a test run can say it
+        line = framework.replay(settings, given, case.point) if framework and usual else ""
+        return line or _call(case, sizes)
+
+    progress = Progress(len(cases), settings, logs=False)
+    on_task = progress.task if any(case.ranges for case in cases) else lambda share, doing: None
+    try:
+        run = run_cases(cases, settings, on_task=on_task, replay_with=replay)
+    finally:
+        progress.close()
     if framework:
         framework.collect(run)
     return run
 
 
-def _call(generator: Function, settings: Settings) -> str:
+def _call(case: Case, settings: Settings) -> str:
     seeds = list(settings.seed_list) or settings.seeds
     sizes = f"seed={settings.seed}, n={settings.n}, seeds={seeds}"
-    return f"vb.check({name_of(generator)}, ..., {sizes})"
+    if case.ranges and settings.probes:
+        sizes += f", probes={settings.probes}"
+    if case.point:
+        exact = {name: _literal(value) for name, value in case.params.items()}
+        keywords = ", ".join(f"{name!r}: {value}" for name, value in exact.items())
+        sizes = f"params={{{keywords}}}, {sizes}"
+    return f"vb.check({name_of(case.function)}, ..., {sizes})"
+
+
+def _literal(value: Any) -> str:
+    """A parameter as Python reads it back, in its own type; dots for what has no short form."""
+    if type(value) is float:
+        text = spell(value)
+        return f"{text}.0" if text.lstrip("-").isdecimal() else text
+    plain = isinstance(value, numbers.Number | str | list | tuple | None)
+    return repr(value) if plain and len(repr(value)) <= 80 else "..."
 
 
 def _registered(generator: Function, params: Any, known_weakness: Any) -> list[Case]:

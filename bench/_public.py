@@ -1,6 +1,7 @@
 """The names that `import variatebench` offers. Each is promised to every later release."""
 
 from variatebench._api import assert_valid, check, load_run
+from variatebench.generators._between import Between
 from variatebench.generators._registry import register
 from variatebench.reports._run import Run
 from variatebench.validators import (
@@ -50,6 +51,7 @@ __all__ = [
     "LKJ",
     "AcceptanceRate",
     "Always",
+    "Between",
     "BrownianMotion",
     "Categorical",
     "Claim",

@@ -12,6 +12,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from variatebench.generators._between import Between, as_given
 from variatebench.validators import Claim, Distribution, UsageError
 from variatebench.validators._data.arguments import require
 from variatebench.validators._data.types import Function
@@ -40,6 +41,7 @@ class Case:
     registered_in: str = ""  # the module that called `register`, which may not be the function's
     seeded: bool = True  # False for a secure or hardware source, which no seed can repeat
     point: Mapping[str, float] = field(default_factory=dict)  # those `params` that were ranges
+    searched_as: str = ""  # its name while they were
 
     @property
     def generator(self) -> str:
@@ -55,7 +57,26 @@ class Case:
         package, _, rest = self.module.partition(".generators._")
         return rest.partition(".")[0] if package == "variatebench" else ""
 
+    @property
+    def ranges(self) -> dict[str, Between]:
+        """The parameters that are to be searched."""
+        return {name: value for name, value in self.params.items() if isinstance(value, Between)}
+
+    def at(self, point: Mapping[str, float]) -> "Case":
+        """This case with values for some or all of its ranges, named as if they had been given."""
+        point = {name: as_given(point[name], r) for name, r in self.ranges.items() if name in point}
+        params, spelled = {**self.params, **point}, f"[{label_of(self.params)}]"
+        if self.name.endswith(spelled):
+            name = f"{self.name.removesuffix(spelled)}[{label_of(params)}]"
+        else:  # the user's own label
+            name = f"{self.name.removesuffix(']')},{label_of(point)}]"
+        whole, point = self.searched_as or self.name, {**self.point, **point}
+        return replace(self, name=name, params=params, point=point, searched_as=whole)
+
     def build_claims(self) -> tuple[Claim, ...]:
+        if self.ranges:
+            middle = ",".join(f"{name}=VALUE" for name in self.ranges)
+            raise UsageError(f"one point of its ranges is needed here; give --at {middle}")
         built = self._evaluate(self.claims)
         claims = tuple(built) if isinstance(built, list | tuple) else (built,)
         claims = tuple(Distribution(c) if is_law(c) else c for c in claims)
@@ -126,9 +147,9 @@ def register(
     """Register the decorated generator, and return it unchanged.
 
     `params` is a list of keyword dictionaries, one for each case, or a dictionary of them by
-    label. `claims` and `known_weakness` are values, or functions of the parameters. `name` and
-    `method` default to the function's name and the first line of its docstring. `seeded=False` is
-    for a secure or hardware source, which no seed can repeat.
+    label; a value may be a `Between`. `claims` and `known_weakness` are values, or functions of the
+    parameters. `name` and `method` default to the function's name and the first line of its
+    docstring. `seeded=False` is for a secure or hardware source, which no seed can repeat.
     """
     frame = sys._getframe(1)
     caller = frame.f_globals.get("__name__", "")
@@ -138,7 +159,7 @@ def register(
         cases = cases_of(function, claims, params, known_weakness, name, seeded)
         cases = [replace(c, method=method or c.method, registered_in=caller) for c in cases]
         if not callable(claims):
-            cases[0].build_claims()
+            replace(cases[0], params={}).build_claims()
         (CATALOGUE if cases[0].family else USER).add(cases, script)
         return function
 
@@ -194,6 +215,12 @@ def _labelled(base: str, params: Any) -> dict[str, Parameters]:
     sets = list(params.values() if by_label else params)
     holds = sets and all(isinstance(keywords, Mapping) for keywords in sets)
     require(holds, f"params of {base}", params, "be a list of dictionaries, one for each case")
+    for name, value in (item for keywords in sets for item in keywords.items()):
+        if not isinstance(value, Between) and _holds_a_range(value):
+            raise UsageError(
+                f"Between must be the whole value of a parameter, but is inside {name} of {base}; "
+                "make it a parameter of its own"
+            )
     labels = [str(label) for label in params] if by_label else [label_of(p) for p in sets]
     for i, label in enumerate(labels):
         if label in labels[:i]:
@@ -203,11 +230,17 @@ def _labelled(base: str, params: Any) -> dict[str, Parameters]:
     return dict(zip(labels, sets, strict=True))
 
 
+def _holds_a_range(value: Any) -> bool:
+    if isinstance(value, list | tuple | Mapping):
+        return any(map(_holds_a_range, value.values() if isinstance(value, Mapping) else value))
+    return isinstance(value, Between)
+
+
 def _spell(value: Any) -> str:
     """A parameter as it appears in a case's name: the same in every process and version."""
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
-    if value is None or isinstance(value, str | numbers.Number | type | np.dtype):
+    if value is None or isinstance(value, str | numbers.Number | Between | type | np.dtype):
         return value.__name__ if isinstance(value, type) else str(value)
     if isinstance(value, Mapping):
         return f"({label_of(value)})"

@@ -78,6 +78,7 @@ def _plan(cases: Sequence[Case], settings: Settings) -> dict[str, Any]:
         "alpha": settings.alpha,
         "validators": list(settings.validators),
         "threads": settings.threads,
+        "probes": settings.probes,
         "cases": [case.name for case in cases],
         "plugin code": hashlib.sha256(b"".join(sources)).hexdigest(),
         "library versions": environment().versions,

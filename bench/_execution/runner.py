@@ -15,6 +15,9 @@ from variatebench._judging.captured import CapturedError
 from variatebench._judging.measure import Outcome, Task, tally_calls
 from variatebench._judging.seeds import settings_for
 from variatebench._judging.trial import Trial
+from variatebench._search.search import Search
+from variatebench._suites.points import write_point
+from variatebench._suites.selection import pinned
 from variatebench._suites.settings import DEFAULT_ALPHA, Settings, resolve
 from variatebench.generators._registry import CATALOGUE, USER, Case
 from variatebench.reports._record.results import CaseResult, RunSettings, combine
@@ -40,21 +43,33 @@ def run_cases(
     *,
     finished: Mapping[str, CaseResult] | None = None,
     on_result: Callable[[CaseResult], None] = lambda result: None,
-    on_task: Callable[[], None] = lambda: None,
+    on_task: Callable[[float, str], None] = lambda share, doing: None,
     replay: Callable[[Case], str] | None = None,
+    replay_with: Callable[[Case, Settings], str] | None = None,
 ) -> Run:
     """Run `cases` under one budget, but for those already `finished`.
 
-    `on_task` is called after each first-stage task, and `on_result` after each case. `replay`
-    gives the line that repeats a case; by default it is a `variatebench run` command.
+    `on_task` is told which share of a case was done since it was last called, and what a search
+    turns to next. `on_result` is called after each case. `replay` gives the line that repeats a
+    case, and `replay_with` one that also states its sizes and seeds; by default it is a
+    `variatebench run` command.
     """
     require_known(settings.validators)
     started = time.time()
     results = dict(finished or {})
+    cases = pinned(cases, settings.at)
     share = settings.alpha / len(cases)
-    trials = {
-        c.name: Trial(c, settings_for(c, settings), share) for c in cases if c.name not in results
-    }
+
+    def line(case: Case, sizes: Settings) -> str:
+        if replay is None:
+            return (replay_with or replay_command)(case, sizes)
+        return replay(case) if sizes.seed_list == settings.seed_list else ""
+
+    def open_trial(case: Case) -> Trial | Search:
+        own = settings_for(case, settings)
+        return Search(case, own, share, line) if case.ranges else Trial(case, own, share)
+
+    trials = {case.name: open_trial(case) for case in cases if case.name not in results}
 
     def record() -> Run:
         every = [results.get(case.name) or trials[case.name].unfinished() for case in cases]
@@ -63,8 +78,8 @@ def run_cases(
     try:
         for trial in _run_trials(trials, settings, on_task):
             assert trial.result is not None
-            line = replay(trial.case) if replay else replay_command(trial.case, settings)
-            results[trial.case.name] = replace(trial.result, replay=line)
+            again = trial.result.replay or line(trial.case, settings)
+            results[trial.case.name] = replace(trial.result, replay=again)
             on_result(results[trial.case.name])
     except KeyboardInterrupt:
         raise Interrupted(record()) from None
@@ -72,8 +87,8 @@ def run_cases(
 
 
 def _run_trials(
-    trials: dict[str, Trial], settings: Settings, on_task: Callable[[], None]
-) -> Iterator[Trial]:
+    trials: dict[str, Trial | Search], settings: Settings, on_task: Callable[[float, str], None]
+) -> Iterator[Trial | Search]:
     """Yield each trial as it ends. Few tasks are under way at once, so memory stays flat."""
     yield from (trial for trial in trials.values() if trial.result)
     waiting = deque(trial for trial in trials.values() if not trial.result)
@@ -96,8 +111,10 @@ def _run_trials(
                 task = running.pop(future)
                 trial = trials[task.case]
                 queue.extendleft(reversed(trial.take(task, pool.outcome(future))))
-                if task.first_stage:
-                    on_task()
+                if isinstance(trial, Search):
+                    on_task(*trial.progress())
+                elif task.first_stage:
+                    on_task(1 / settings.seeds, "")
                 if trial.result:  # after an error, its other seeds are not worth the wait
                     queue = deque(other for other in queue if other.case != task.case)
                     for other in [f for f, other in running.items() if other.case == task.case]:
@@ -108,7 +125,7 @@ def _run_trials(
         pool.close()
 
 
-def _open_pool(trials: Sequence[Trial], settings: Settings) -> pools.Pool:
+def _open_pool(trials: Sequence[Trial | Search], settings: Settings) -> pools.Pool:
     if settings.scheduler:
         from variatebench._execution.cluster import Cluster
 
@@ -120,7 +137,9 @@ def _open_pool(trials: Sequence[Trial], settings: Settings) -> pools.Pool:
     importable = settings.suite == "textbook" or (
         set(cases.values()) <= {*CATALOGUE, *(USER if settings.plugins else ())}
     )
-    jobs = min(settings.jobs or pools.cores(), len(trials) * settings.seeds * 4)
+    jobs = settings.jobs or pools.cores()
+    if not any(case.ranges for case in cases.values()):
+        jobs = min(jobs, len(trials) * settings.seeds * 4)
     if importable:
         return pools.Workers(jobs, settings, cases if pools.forking_is_safe() else None)
     obstacle = starting.why_not_fork()
@@ -130,6 +149,10 @@ def _open_pool(trials: Sequence[Trial], settings: Settings) -> pools.Pool:
 def replay_command(case: Case, settings: Settings) -> str:
     usual = resolve({"suite": settings.suite}, config={})
     words = [word for plugin in settings.plugins for word in ("--plugin", plugin)]
+    if case.point:
+        words += ["--at", write_point(case.point)]
+    if case.ranges and settings.probes:
+        words += ["--probes", str(settings.probes)]
     if settings.suite != "quick":
         words += ["--suite", settings.suite]
     words += ["--seed", str(settings.seed)]
@@ -147,7 +170,8 @@ def replay_command(case: Case, settings: Settings) -> str:
         words += ["--threads", str(settings.threads)]
     if settings.timeout:
         words += ["--timeout", f"{settings.timeout:g}"]
-    words = [*words, "--", case.name] if case.name.startswith("-") else [case.name, *words]
+    name = case.searched_as or case.name
+    words = [*words, "--", name] if name.startswith("-") else [name, *words]
     return shlex.join(["variatebench", "run", *words])
 
 

@@ -19,7 +19,7 @@ from variatebench._judging.captured import CapturedError
 from variatebench._judging.measure import Outcome, Task, measure
 from variatebench._judging.trial import build_claims
 from variatebench._suites.plugins import load_plugins
-from variatebench._suites.selection import known_cases
+from variatebench._suites.selection import known_cases, pinned
 from variatebench._suites.settings import Settings
 from variatebench.generators._registry import Case
 from variatebench.validators import Claim
@@ -75,7 +75,7 @@ def start(
             sys.path[:0] = search
             load_plugins(settings.plugins)
         if cases is None:
-            cases = {case.name: case for case in known_cases(settings.suite)}
+            cases = {case.name: case for case in pinned(known_cases(settings.suite), settings.at)}
         elif isinstance(cases, bytes):
             cases = parcel.unpack(cases)
         _cases.clear()
@@ -103,7 +103,7 @@ def _die_with(parent: int) -> None:
 
 @lru_cache(maxsize=4)
 def _claims(name: str) -> tuple[Claim, ...]:
-    return build_claims(_cases[name])
+    return () if _cases[name].ranges else build_claims(_cases[name])
 
 
 def work(task: Task, trace: str) -> Outcome:

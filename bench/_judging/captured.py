@@ -4,6 +4,7 @@ import traceback
 from dataclasses import dataclass
 from pathlib import Path
 
+from variatebench._judging import drawing
 from variatebench.validators._core import calling, stream
 from variatebench.validators._data.errors import OutputError
 
@@ -15,20 +16,25 @@ _OURS = (str(Path(__file__).parents[1]), stream.__file__, calling.__file__)
 class CapturedError:
     message: str
     traceback: str = ""
+    kind: type[BaseException] | None = None  # its nearest built-in class, or OutputError
+    drawing: bool = False  # it was raised while draws were made, and not while they were judged
 
     @classmethod
     def of(cls, error: BaseException) -> "CapturedError":
         """The error with its traceback, from the first frame that is not the bench's own."""
-        if isinstance(error, OutputError):
-            return cls(f"{str(error)[:1].upper()}{str(error)[1:]}.")
         frames = error.__traceback__
+        drawn = any(f.f_code.co_filename == drawing.__file__ for f, _ in traceback.walk_tb(frames))
+        if isinstance(error, OutputError):
+            return cls(f"{str(error)[:1].upper()}{str(error)[1:]}.", "", OutputError, drawn)
         while frames and frames.tb_next and frames.tb_frame.f_code.co_filename.startswith(_OURS):
             frames = frames.tb_next
         text = "".join(traceback.format_exception(type(error), error, frames))
         said = traceback.format_exception_only(error)[0].strip()
         if isinstance(error, SystemExit):
             said = f"The generator called sys.exit({error.code!r})"
-        return cls(_shorten(said, 1000), _shorten(text, _MAX_TEXT))
+        kind = next(kind for kind in type(error).__mro__ if kind.__module__ == "builtins")
+        kind = ValueError if isinstance(error, ValueError) else kind
+        return cls(_shorten(said, 1000), _shorten(text, _MAX_TEXT), kind, drawn)
 
 
 def _shorten(text: str, most: int) -> str:

@@ -39,6 +39,9 @@ class Task:
     refinements: int = 0  # how often the claims are refined
     deadline: float | None = None  # in seconds, if it is not the run's
 
+    def perform(self, case: Case, claims: Sequence[Claim]) -> "Outcome":
+        return _measure(case, claims, self)
+
 
 @dataclass
 class Outcome:
@@ -70,7 +73,7 @@ def checks_for(claims: Sequence[Claim], names: Sequence[str] = ()) -> tuple[Chec
 
 def measure(case: Case, claims: Sequence[Claim], task: Task) -> Outcome:
     try:
-        return _measure(case, claims, task)
+        return task.perform(case, claims)
     except KeyboardInterrupt:
         raise
     except BaseException as error:  # sys.exit, and a test framework's own exceptions

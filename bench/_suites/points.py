@@ -4,9 +4,11 @@ import argparse
 import math
 from collections.abc import Mapping
 
+from variatebench.validators._data.spelling import spell_point
+
 
 def write_point(point: Mapping[str, float]) -> str:
-    return ",".join(f"{name}={value!r}" for name, value in point.items())
+    return spell_point(point, ",")
 
 
 def read_point(text: str) -> dict[str, float]:

@@ -1,13 +1,14 @@
 """Which cases there are, and which of them a list of names means."""
 
 import fnmatch
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from variatebench import generators
 from variatebench._suites.plugins import load_plugins
 from variatebench._suites.settings import Settings
 from variatebench.generators._registry import CATALOGUE, USER, Case
 from variatebench.validators._data.errors import UsageError, suggestion
+from variatebench.validators._data.spelling import spell_point
 
 
 def known_cases(suite: str = "quick") -> list[Case]:
@@ -25,6 +26,27 @@ def known_cases(suite: str = "quick") -> list[Case]:
 
 def select(patterns: Sequence[str], settings: Settings) -> list[Case]:
     """Cases by name, generator or glob. No pattern means the plugins' cases, or else all."""
+    cases = _named(patterns, settings)
+    if not settings.at:
+        return cases
+    if found := [case for case in cases if _holds(case, settings.at)]:
+        return pinned(found, settings.at)
+    ranges = dict.fromkeys(f"{k}={r}" for case in cases for k, r in case.ranges.items())
+    have = f"their ranges are {', '.join(ranges)}" if ranges else "they have no ranges"
+    raise UsageError(f"--at {spell_point(settings.at)} is in none of the chosen cases: {have}")
+
+
+def pinned(cases: Sequence[Case], point: Mapping[str, float]) -> list[Case]:
+    """The cases, with `point` in place of the ranges of those that hold it."""
+    placed = (case.at(point) if point and _holds(case, point) else case for case in cases)
+    return list({case.name: case for case in placed}.values())
+
+
+def _holds(case: Case, point: Mapping[str, float]) -> bool:
+    return all(name in case.ranges and value in case.ranges[name] for name, value in point.items())
+
+
+def _named(patterns: Sequence[str], settings: Settings) -> list[Case]:
     own = load_plugins(settings.plugins)
     if not patterns and settings.plugins and settings.suite != "textbook":
         if not own:

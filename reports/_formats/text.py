@@ -13,6 +13,7 @@ from variatebench.reports._summary.findings import (
     conditions,
     findings,
     headline,
+    region_text,
     ruled_out,
     totals,
 )
@@ -43,9 +44,13 @@ def describe(found: Finding) -> str:
     if found.lead:
         title += f"  {check_name(case, found.lead)}"
     lines = [found.message, found.others, *case.notes, case.traceback.rstrip()]
-    block = _block(title, lines)
-    # A line break inside the command's quotes must not gain an indent.
-    return f"{block}\n  Replay: {case.replay}" if case.replay else block
+    further = [_block("", [region_text(r)]) + _replay(r.replay) for r in found.regions]
+    return "".join([_block(title, lines), _replay(case.replay), *further])
+
+
+def _replay(line: str) -> str:
+    """A line break inside the command's quotes must not gain an indent."""
+    return f"\n  Replay: {line}" if line else ""
 
 
 def _passed(case: CaseResult) -> str:

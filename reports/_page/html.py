@@ -24,6 +24,7 @@ from variatebench.reports._summary.findings import (
     conditions,
     findings,
     headline,
+    region_text,
     ruled_out,
     tallies,
 )
@@ -127,7 +128,10 @@ def _details(case: CaseResult, trend_plots: list[Plot], canvas: Canvas) -> str:
             checks=checks,
             several_claims=len({check.claim for check in checks}) > 1,
             speed=draws_per_second(case),
-            pictures=[(c, canvas.draw(e)) for c, e in exhibits if not isinstance(e, Table)]
+            pictures=[
+                (None, canvas.draw(plot)) for plot in (case.search.maps if case.search else ())
+            ]
+            + [(c, canvas.draw(e)) for c, e in exhibits if not isinstance(e, Table)]
             + [(None, canvas.draw(plot)) for plot in trend_plots],
             tables=[exhibit for _, exhibit in exhibits if isinstance(exhibit, Table)],
             confirmed=[check for check in checks if check.confirmations],
@@ -151,7 +155,9 @@ def _trend_plots(case: CaseResult, history: "History | None") -> list[Plot]:
 
 
 def _illustration(found: Finding, canvas: Canvas) -> Picture | None:
-    """A plot of the leading check, or else of another one that failed."""
+    """A search's map; else a plot of the leading check, or else of another one that failed."""
+    if found.case.search and found.case.search.maps:
+        return canvas.draw(found.case.search.maps[0])
     failed: list[CheckResult] = [c for c in found.case.checks if c.verdict == "fail"]
     plots = (e for check in failed for e in check.exhibits if isinstance(e, Plot))
     return next(map(canvas.draw, plots), None)
@@ -196,5 +202,9 @@ def templates() -> jinja2.Environment:
         "word": wording.word,
     }
     environment.tests["picture"] = lambda value: isinstance(value, Plot | Heatmaps)
-    environment.globals |= {"check_name": check_name, "verdicts": wording.WORST_FIRST}
+    environment.globals |= {
+        "check_name": check_name,
+        "region_text": region_text,
+        "verdicts": wording.WORST_FIRST,
+    }
     return environment

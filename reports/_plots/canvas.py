@@ -36,6 +36,15 @@ from variatebench.validators._data.exhibits import Heatmaps, Plot, Series
 # Okabe and Ito's colours, which stay apart for the colour-blind. Dashes repeat the distinction.
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
 _DASHES = ("solid", "dashed", "dotted", "dashdot")
+_TONES = {
+    "pass": ("dot", "#56b4e9"),
+    "fail": ("square", "#d55e00"),
+    "impossible": ("square", "#000000"),
+    "error": ("square", "#7a2fa8"),
+    "known_weakness": ("dot", "#009e73"),
+    "inconclusive": ("dot", "#e69f00"),
+    "skipped": ("dot", "#8b98a8"),
+}
 _INK, _THEORY, _BAND, _GRID = "#444c56", "#30363d", "#8b98a8", "#e6e9ee"
 _WIDTH, _HEIGHT, _FONT = 340, 220, 10.5  # points
 _ANNOTATED = 7  # a matrix with up to this many rows shows its numbers
@@ -90,9 +99,9 @@ class Canvas:
         xs = [as_array(s.x) if s.style != "bars" else np.ravel(bar_edges(s)) for s in plot.series]
         ys = [as_array((*s.y, *s.low, *s.high)) for s in plot.series]
         ys += [np.zeros(1) for s in plot.series if s.style == "bars"]
-        across = Scale(np.concatenate([[], *xs]), log=plot.log_x)
-        up = Scale(np.concatenate([[], *ys]), log=plot.log_y)
-        x_ticks, y_ticks = across.ticks(), up.ticks()
+        across = Scale(np.concatenate([list(plot.x_ticks.values()), *xs]), log=plot.log_x)
+        up = Scale(np.concatenate([list(plot.y_ticks.values()), *ys]), log=plot.log_y)
+        x_ticks, y_ticks = across.ticks(plot.x_ticks), up.ticks(plot.y_ticks)
         self._frame(plot, x_ticks, y_ticks)
         grid = segments(np.zeros_like(y_ticks[0]), y_ticks[0], 1, y_ticks[0])
         self._stroke(grid, _GRID, 0.8)
@@ -121,6 +130,7 @@ class Canvas:
         elif layer.style in ("points", "errorbars"):
             self._stroke(segments(x, low, x, high), key.colour, 1.2)
             diameter = 5 if size <= 40 else 3.2 if size <= 400 else 1.8
+            diameter = 3.6 if layer.tone else diameter  # the layers of a map weigh alike
             self._stroke(segments(x, y, x, y), key.colour, diameter, key.shape)
         else:
             if layer.style == "steps":
@@ -228,7 +238,9 @@ def _keys(layers: Sequence[Series]) -> Iterator[Key]:
         if not layer.label and layer.style in last:
             yield Key("", last[layer.style].shape, last[layer.style].colour)
             continue
-        if layer.style == "band":
+        if layer.tone in _TONES:
+            key = Key(layer.label, *_TONES[layer.tone])
+        elif layer.style == "band":
             key = Key(layer.label, "area", next(bands))
         elif layer.style == "reference":
             key = Key(layer.label, next(theories), _THEORY)

@@ -1,12 +1,13 @@
 """One axis of a plot: where values fall on it, and its ticks."""
 
 import math
+from collections.abc import Mapping
 
 import numpy as np
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike, NDArray
 
-from variatebench.reports._summary.wording import number
+from variatebench.reports._summary.wording import number, printable
 
 Array = NDArray[np.float64]
 _MARGIN = 0.04
@@ -31,7 +32,9 @@ class Scale:
         """NaN stands for a gap, or for a value that a logarithmic axis cannot show."""
         return (self._straighten(values) - self._low) / (self._high - self._low)
 
-    def ticks(self) -> tuple[Array, list[str]]:
+    def ticks(self, given: Mapping[str, float] | None = None) -> tuple[Array, list[str]]:
+        if given:
+            return self.place(list(given.values())), [printable(label) for label in given]
         values = self._log_ticks() if self._log else self._even_ticks(self._low, self._high)
         spots = self.place(values)
         visible = (spots >= 0) & (spots <= 1)

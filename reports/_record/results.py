@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from variatebench.validators._data.exhibits import Exhibit, Table
+from variatebench.validators._data.exhibits import Exhibit, Plot, Table
 
 FORMAT = 1
 
@@ -73,6 +73,29 @@ class Performance:
 
 
 @dataclass(frozen=True)
+class Region:
+    """A connected part of a search's ranges in which the generator breaks in one way."""
+
+    kind: str  # "wrong law", "impossible output", "error", "crash" or "hang"
+    witness: dict[str, Any]  # a simple point well inside, by the names of the ranges
+    message: str  # what is wrong at the witness
+    extent: str = ""  # where it starts and ends, as sentences
+    # Along each parameter through the witness: the nearest value below that is outside, the
+    # first and the last inside, and the nearest above. None where the range ends.
+    brackets: dict[str, Any] = field(default_factory=dict)
+    replay: str = ""
+
+
+@dataclass(frozen=True)
+class SearchResult:
+    """What a search of ranges tried and found."""
+
+    points: dict[str, int]  # how many were tried, by what was found at them
+    regions: tuple[Region, ...] = ()  # the headline's first
+    maps: tuple[Plot, ...] = ()
+
+
+@dataclass(frozen=True)
 class CaseResult:
     """One case. Its checks stand with the headline's failure first."""
 
@@ -91,6 +114,7 @@ class CaseResult:
     fingerprint: str = ""  # of the stream on a fixed seed
     performance: Performance | None = None
     witness: dict[str, Any] | None = None  # of a search: the parameters of a clear failure
+    search: SearchResult | None = None
 
 
 @dataclass(frozen=True)

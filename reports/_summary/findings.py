@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from variatebench.reports._record.results import CaseResult, CheckResult, RunRecord, Verdict
+from variatebench.reports._record.results import CaseResult, CheckResult, Region, RunRecord, Verdict
 from variatebench.reports._summary.wording import PROBLEMS, count, duration, tally, word
 
 FEW_CASES = 5  # up to here, a pass is spelled out case by case
@@ -33,6 +33,11 @@ class Finding:
     lead: CheckResult | None
     message: str
     others: str  # the rest of what is wrong with the case, as sentences
+    regions: tuple[Region, ...] = ()  # of a search, after the one that `message` tells of
+
+
+def region_text(region: Region) -> str:
+    return f"A separate region ({region.kind}). {region.message} {region.extent}"
 
 
 def findings(run: RunRecord) -> list[Finding]:
@@ -47,14 +52,19 @@ def finding(case: CaseResult) -> Finding:
     message = " ".join(filter(None, sentences))
     if not message and case.checks and all(check.verdict == "skipped" for check in case.checks):
         message = f"Every check was skipped. {case.checks[0].message}".strip()
+    regions = case.search.regions[1:] if case.search else ()
+    # A search's first checks are its regions; those of its first witness follow.
+    rest = [
+        check for check in case.checks[len(regions) + 1 if regions else 0 :] if check is not lead
+    ]
     others = [
         f"{opening}: {', '.join(names)}."
         for verdict, opening in zip(
             PROBLEMS, ("Also failed", "Also errored", "Also inconclusive"), strict=True
         )
-        if (names := _names(case, verdict, lead))
+        if (names := dict.fromkeys(c.validator for c in rest if c.verdict == verdict))
     ]
-    return Finding(case, lead, message, " ".join(others))
+    return Finding(case, lead, message, " ".join(others), regions)
 
 
 def ruled_out(case: CaseResult) -> list[CheckResult]:
@@ -109,8 +119,3 @@ def caveats(run: RunRecord, unread: Sequence[str] = ()) -> list[str]:
 
 def headline(verdict: Verdict) -> str:
     return word(verdict).upper()
-
-
-def _names(case: CaseResult, verdict: Verdict, lead: CheckResult | None) -> list[str]:
-    checks = (check for check in case.checks if check.verdict == verdict and check is not lead)
-    return list(dict.fromkeys(check.validator for check in checks))

@@ -1,7 +1,7 @@
 """Evidence for the eye, as plain data. Validators fill these in; reports draw them."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
 import numpy as np
@@ -25,6 +25,7 @@ class Series:
     y: Numbers = ()
     low: Numbers = ()
     high: Numbers = ()
+    tone: str = ""  # a verdict or "impossible", whose colour it takes
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,9 @@ class Plot:
     log_x: bool = False
     log_y: bool = False
     kind: Literal["plot"] = "plot"
+    # For an axis with a scale of its own: its labels, and the place of each.
+    x_ticks: dict[str, float] = field(default_factory=dict)
+    y_ticks: dict[str, float] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

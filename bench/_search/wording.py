@@ -1,0 +1,145 @@
+"""A search's findings in sentences."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from variatebench._search.axis import Axis
+from variatebench._search.edges import Edge
+from variatebench._search.plan import Point
+from variatebench._search.reading import FAILURES, Kind
+from variatebench._search.regions import Found
+from variatebench._search.survey import Survey
+from variatebench.reports._summary.wording import count
+from variatebench.validators._data.spelling import spell, spell_point
+
+_VERBS = {
+    Kind.IMPOSSIBLE: "gives impossible output",
+    Kind.WRONG: "fails",
+    Kind.CRASH: "crashes",
+    Kind.HANG: "times out",
+    Kind.ERROR: "errors",
+    Kind.REFUSED: "is refused",
+    Kind.UNTRUSTED: "cannot be judged",
+    Kind.UNDECIDED: "cannot be judged",
+    Kind.WEAK: "has its known weakness",
+    Kind.PASS: "passes",
+}
+_LISTED = {
+    Kind.REFUSED: "The generator refused {}, which is no failure",
+    Kind.UNTRUSTED: "The reference could not be used at {}, which is no failure",
+    Kind.UNDECIDED: "Inconclusive at {}",
+    Kind.WEAK: "A known weakness showed at {}",
+}
+_MOST_STRETCHES = 3
+
+
+def at(survey: Survey, point: Point) -> str:
+    return f"At {spell_point(survey.named(point))}"
+
+
+def extent(survey: Survey, found: Found) -> str:
+    """Such as "Along lam it passes at 3e13, fails from 5e13 to 1e18, the end of the range."."""
+    sentences = []
+    for index, (axis, (lower, upper)) in enumerate(zip(survey.axes, found.edges, strict=True)):
+        first, last = spell(lower.inside[index]), spell(upper.inside[index])
+        inside = f"at {first} alone" if first == last else f"from {first} to {last}"
+        if not (lower.outside or upper.outside):
+            inside = f"over the whole range, {inside}"
+        elif not upper.outside:
+            inside += " (the range's end)"
+        elif not lower.outside:
+            inside = inside.replace(first, f"{first} (the range's start)", 1)
+        parts = [
+            _outside(survey, axis, index, lower),
+            f"{_VERBS[found.kind]} {inside}",
+            _outside(survey, axis, index, upper),
+        ]
+        sentences.append(f"Along {axis.name} it {', '.join(filter(None, parts))}.")
+    return " ".join(sentences)
+
+
+def _outside(survey: Survey, axis: Axis, index: int, edge: Edge) -> str:
+    if edge.outside is None:
+        return ""
+    inside, outside = edge.inside[index], edge.outside[index]
+    verb = _VERBS[survey.readings[edge.outside].kind]
+    if (
+        not axis.integer
+        and outside in axis.beside(inside)
+        and len(spell(outside)) > len(spell(inside))
+    ):
+        return f"{verb} just {'below' if outside < inside else 'above'} {spell(inside)}"
+    return f"{verb} at {spell(outside)}"
+
+
+def coverage(survey: Survey) -> str:
+    """How many points were tried, how closely, and how they came out."""
+    readings = survey.readings.values()
+    kinds = Counter(reading.kind for reading in readings)
+    ranges = " and ".join(f"{a.name} from {spell(a.low)} to {spell(a.high)}" for a in survey.axes)
+    tally = ", ".join(f"{kinds[kind]:,} {kind}" for kind in reversed(Kind) if kinds[kind])
+    text = (
+        f"Searched {ranges} at {count(len(readings), 'point')}, with {survey.probe_size:,} values "
+        f"or more at each: {'all passed' if set(kinds) == {Kind.PASS} else tally}."
+    )
+    return text if set(kinds) & set(FAILURES) else f"{text} {_gaps(survey)}"
+
+
+def _gaps(survey: Survey) -> str:
+    sizes = [axis.high - axis.low + 1 if axis.integer else np.inf for axis in survey.axes]
+    if len(survey.readings) == np.prod(np.array(sizes, float)):
+        return "That is every point."
+    if len(survey.axes) > 1:
+        return "A fault that lies between the points goes unseen."
+    (axis,), values = survey.axes, [value for (value,) in sorted(survey.readings)]
+    gaps = [
+        (axis.position(b) - axis.position(a), a, b)
+        for a, b in pairwise(values)
+        if axis.beside(a)[1] != b
+    ]
+    _, low, high = max(gaps, default=(0, axis.low, axis.high))
+    return (
+        f"A fault between two of them goes unseen; the widest gap is {spell(low)} to {spell(high)}."
+    )
+
+
+def listings(survey: Survey) -> Iterator[str]:
+    """The points that are neither a pass nor a failure, by kind, with one example of each."""
+    for kind, sentence in _LISTED.items():
+        if points := survey.points(kind):
+            example = points[len(points) // 2]
+            reading = survey.readings[example]
+            weak = (c.message for c in reading.result.checks if c.verdict == "known_weakness")
+            message = next(weak) if kind == Kind.WEAK else reading.message
+            message = message.removeprefix("variatebench.validators._data.errors.UsageError: ")
+            some = f"{count(len(points), 'point')} ({whereabouts(survey, points)})"
+            yield f"{sentence.format(some)}. {at(survey, example)}: {stopped(message)}"
+
+
+def whereabouts(survey: Survey, points: Sequence[Point]) -> str:
+    """For one parameter, the unbroken stretches; for several, the box that holds the points."""
+    if len(survey.axes) > 1:
+        columns = zip(survey.axes, zip(*points, strict=True), strict=True)
+        return ", ".join(f"{axis.name} {_span(values)}" for axis, values in columns)
+    stretches: list[list[float]] = [[]]
+    for point in sorted(survey.readings):
+        if point in points:
+            stretches[-1].append(point[0])
+        elif stretches[-1]:
+            stretches.append([])
+    spans = [_span(stretch) for stretch in stretches if stretch]
+    if len(spans) > _MOST_STRETCHES:
+        return f"{survey.axes[0].name} here and there {_span([value for (value,) in points])}"
+    return f"{survey.axes[0].name} {' and '.join(spans)}"
+
+
+def _span(values: Sequence[float]) -> str:
+    low, high = spell(min(values)), spell(max(values))
+    return f"at {low}" if low == high else f"from {low} to {high}"
+
+
+def stopped(sentence: str) -> str:
+    return sentence if sentence.endswith((".", "?", "!")) else f"{sentence}."
