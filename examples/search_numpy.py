@@ -132,7 +132,9 @@ search(
 search(
     "multivariate_normal",
     lambda sd, rho: vb.MultivariateNormal([0, 0], [[1, rho * sd], [rho * sd, sd * sd]]),
-    lambda rng, n, sd, rho: rng.multivariate_normal([0, 0], [[1, rho * sd], [rho * sd, sd * sd]], n),
+    lambda rng, n, sd, rho: rng.multivariate_normal(
+        [0, 0], [[1, rho * sd], [rho * sd, sd * sd]], n
+    ),
     sd=vb.Between(1e-150, 1e150),  # beyond these, the variance is no double
     rho=vb.Between(-1, 1),
 )

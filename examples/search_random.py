@@ -44,7 +44,10 @@ search("random", stats.uniform())
 search("betavariate", lambda alpha, beta: stats.beta(alpha, beta), alpha=POSITIVE, beta=POSITIVE)
 search("expovariate", lambda lambd: stats.expon(scale=1 / lambd), lambd=POSITIVE)
 search(
-    "gammavariate", lambda alpha, beta: stats.gamma(alpha, scale=beta), alpha=POSITIVE, beta=POSITIVE
+    "gammavariate",
+    lambda alpha, beta: stats.gamma(alpha, scale=beta),
+    alpha=POSITIVE,
+    beta=POSITIVE,
 )
 search("gauss", normal, mu=REAL, sigma=POSITIVE)
 search(
