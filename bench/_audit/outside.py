@@ -20,6 +20,7 @@ OUTSIDE = Collection()
 _SHARES = {
     **dict.fromkeys(("gausshyper", "kstwo", "levy_stable", "rel_breitwigner"), 1 / 400),
     **dict.fromkeys(("ksone", "studentized_range"), 1 / 4000),
+    "zipfian": 1 / 10,
 }
 
 _NUMPY: dict[str, tuple[tuple[Any, ...], Any]] = {

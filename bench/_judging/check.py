@@ -54,7 +54,7 @@ class Check:
             finding = judge(self.validator, self.claim, tally)
             if finding.status == "impossible":
                 self.finding = finding
-                self._fail(f"{finding.problem}, on a further seed.", weakness)
+                self._fail(f"{finding.problem}. This was seen on a further seed.", weakness)
 
     def survives(self, slack: float) -> Finding | None:
         """The finding if the CDF may be off by `slack` more, provided that it still fails."""

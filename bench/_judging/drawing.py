@@ -45,14 +45,16 @@ def values_per_draw(case: Case, claims: Sequence[Claim], n: int = _SMALL_N) -> f
     return max(size, PATH_OVERHEAD if ragged else 1)
 
 
-def probe(case: Case, claims: Sequence[Claim], size: float, n: int) -> tuple[str, bool]:
+def probe(
+    case: Case, claims: Sequence[Claim], size: float, n: int, seed: int = _FIXED_SEED
+) -> tuple[str, bool]:
     """The stream's fingerprint on a fixed seed, and whether that seed gives it twice.
 
     A small `n` gets a shorter fingerprint, which is compared only with its like.
     """
     values, digits = (_PROBE, 16) if n >= _SMALL_N else (_SMALL_PROBE, 8)
     n = max(draws_for(values, size), 2)
-    first, second = (_numbers(plain(open_stream(case, claims, _FIXED_SEED).draw(n))) for _ in "12")
+    first, second = (_numbers(plain(open_stream(case, claims, seed).draw(n))) for _ in "12")
     finite = first[np.isfinite(first)]
     noise = 1e-9 * float(np.median(np.abs(finite - np.median(finite)))) if finite.size else 0
     repeats = first.shape == second.shape and np.allclose(first, second, 1e-14, noise, True)

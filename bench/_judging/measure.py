@@ -85,6 +85,8 @@ def _measure(case: Case, claims: Sequence[Claim], task: Task) -> Outcome:
     fingerprint, repeats = "", None
     if task.first_of_case and case.seeded:
         fingerprint, repeats = drawing.probe(case, claims, size, task.n)
+    elif task.seed == 0 and case.seeded:  # which `if seed:` takes for no seed at all
+        _, repeats = drawing.probe(case, claims, size, 1, seed=0)
     for _ in range(task.refinements):
         claims = refined(claims)
     stream = drawing.open_stream(case, claims, task.seed)

@@ -34,7 +34,8 @@ class Observation:
     battery runs on them. `table` is the same with one row for each vector or path, and adds the
     joint tests. `impossible` describes output that the claim forbids. `slack` is the CDF error
     that the uniforms are allowed, and `blur` the part of it that is due to rounding. Where less
-    is due in the tails, `slack_at(u)` gives it for an array of levels.
+    is due in the tails, `slack_at(u)` gives it for an array of levels: as two arrays, by how much
+    the CDF may be lower and higher. `numbers` are the draws as doubles, for `inspect_reference`.
     """
 
     values: Any = None
@@ -48,6 +49,7 @@ class Observation:
     scores: Floats | None = None  # the normal scores of `table`, where they come for free
     keys: Array | None = None  # equal for equal paths; needed only if `values` is not an array
     surprise: Floats | float | None = None  # for each path, at most -log P(this very path)
+    numbers: Floats | None = None
     details: Any = None  # for the claim's own validators
 
 
@@ -104,8 +106,8 @@ class Claim:
     def inspect_reference(self, values: Floats, levels: Floats) -> Flaws | None:
         """Where the reference contradicts itself; asked before a failure of fit is final.
 
-        `values` are some that were drawn, and `levels` those of the uniforms that the failures
-        point to.
+        `values` are some of the observations' `numbers`, and `levels` those of the uniforms that
+        the failures point to.
         """
         return inspect_law(self.scalar_law, values, levels) if self.scalar_law else None
 

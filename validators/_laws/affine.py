@@ -8,7 +8,9 @@ from variatebench.validators._data.types import Floats
 from variatebench.validators._laws.resolution import Resolution
 from variatebench.validators._laws.scalar_law import ScalarLaw
 
-_PLAINLY_OFF, _FITS = 2.7, 1.63  # √n·D, at which Kolmogorov's law has the tails 1e-6 and 0.01
+_FITS = 1.63  # √n·D, which Kolmogorov's law exceeds once in 100
+# A smaller misfit cannot be told from a wrong shape by so few values; the moments describe it.
+_PLAINLY_OFF = 6 * _FITS
 _LEVELS = np.linspace(0.05, 0.95, 19)
 _MIN_VALUES = 500
 
@@ -24,7 +26,7 @@ def explain_by_shift_or_scale(law: ScalarLaw, values: Floats) -> str:
         return ""
     for shift, factor, told in _candidates(law, x):
         restored = (x - shift) / factor
-        if 0 < factor < np.inf and _distance(law, restored) < min(_FITS, distance / 4):
+        if 0 < factor < np.inf and _distance(law, restored) < _FITS:
             return f"The values have the claimed shape, but {told}"
     return ""
 
@@ -47,12 +49,13 @@ def _candidates(law: ScalarLaw, x: Floats) -> Iterator[tuple[float, float, str]]
     if not np.isfinite(weights).all():
         return
     centre, seen_centre = (float(np.average(q, weights=weights)) for q in (claimed, seen))
-    yield seen_centre - centre, 1.0, f"are shifted by {seen_centre - centre:+.3g}"
+    yield seen_centre - centre, 1.0, f"are shifted by about {seen_centre - centre:+.3g}"
     factor = float(weights @ (claimed * seen) / (weights @ claimed**2))
-    yield 0.0, factor, f"their scale is {factor:.3g} times the claimed one"
+    yield 0.0, factor, f"their scale is about {factor:.3g} times the claimed one"
     factor = float(weights @ ((claimed - centre) * seen) / (weights @ (claimed - centre) ** 2))
-    told = f"their spread is {factor:.3g} times the claimed one"
+    told = f"their spread is about {factor:.3g} times the claimed one"
     median = claimed[len(claimed) // 2]
+    median = median if abs(median) > 1e-12 * law.spread else 0.0
     yield median * (1 - factor), factor, told
     shift = seen_centre - factor * centre
     yield (

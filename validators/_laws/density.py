@@ -13,6 +13,7 @@ _REACH = 2.0 ** np.concatenate([np.arange(-40, 40, 1 / 32), np.arange(40, 300)])
 # A pole's last sliver is this share of its place: doubles are still dense in it, and a smooth
 # factor is all but constant. At zero, doubles are dense down to the second figure.
 _SLIVER, _SLIVER_AT_ZERO = 2.0**-26, 2.0**-960
+_PEAKS = 200
 _LEAST_POWER = 1e-4  # a pole t^(a-1) with a smaller a is taken as having no integral
 
 
@@ -39,8 +40,11 @@ class DensityLaw:
     def __init__(self, f: Function, low: float, high: float, name: str, variable: str) -> None:
         self._f, self._name, self._variable = on_arrays(f), name, variable
         self._support = low, high
+        self._raw = f
         self._poles = self._find_poles()
-        self._knots, error = quadrature.refine(self._density, self._first_knots(), 1e-13)
+        self._knots, error = quadrature.refine(
+            self._density, self._at_peaks(self._first_knots()), 1e-13
+        )
         masses = quadrature.integrate(self._density, self._knots[:-1], self._knots[1:])
         self._cumulative = np.concatenate([[0], np.cumsum(masses)])
         self.total = float(self._cumulative[-1]) + sum(pole.mass for pole in self._poles)
@@ -123,6 +127,16 @@ class DensityLaw:
             knots.append(pole.place + pole.width * 2.0 ** np.arange(-np.log2(abs(pole.width))))
         return np.unique(np.clip(np.concatenate(knots), low, high))
 
+    def _at_peaks(self, knots: Floats) -> Floats:
+        """With more knots at every local maximum, however faint: it may be a narrow mode's foot."""
+        x = np.unique(np.linspace(knots[:-1], knots[1:], 9)[1:-1])
+        y = self._density(x)
+        peaks = np.flatnonzero(
+            (y[1:-1] > 2 * y[:-2]) & (y[1:-1] > y[2:]) | (y[1:-1] > 2 * y[2:]) & (y[1:-1] > y[:-2])
+        )
+        around = np.linspace(x[peaks[:_PEAKS]], x[peaks[:_PEAKS] + 2], 33)
+        return np.unique(np.append(knots, around))
+
     def _unresolved(self, masses: Floats) -> tuple[float, str]:
         """Mass within a few doubles is the tip of a pole, whose rest may be 100 times as much."""
         tips = masses * (np.diff(self._knots) <= 4 * np.spacing(np.abs(self._knots[1:])))
@@ -131,15 +145,27 @@ class DensityLaw:
         return error, f"{self._name} has a pole near {where}, which is no end of its support"
 
     def _overflow(self) -> tuple[float, str]:
-        """Where the density stops being finite before it has fallen, any mass may be missing."""
+        """Where a part of the formula leaves the range of doubles, any mass may be missing."""
         x = np.sort(quadrature.rule(self._knots[:-1], self._knots[1:])[0], axis=None)
         y = self._f(x)
-        finite = np.isfinite(y)
-        edge = finite & ~(np.append(finite[1:], True) & np.append(True, finite[:-1]))
-        edge &= np.abs(x) > 1e-12
-        weights = np.where(edge, y, 0) / self.total * np.abs(x)
-        at = np.argmax(weights)
-        return float(min(weights[at], 1)), (
-            f"{self._name} overflows at {self._variable} = {x[at]:.6g}, before it has fallen to "
-            "zero; write it as the exponential of its logarithm, less a constant"
-        )
+        sound = np.isfinite(y) & (y > 0)
+        cliffs = np.flatnonzero(sound[1:] != sound[:-1])
+        last, lost = cliffs + ~sound[cliffs], cliffs + sound[cliffs]
+        weights = y[last] / self.total * np.abs(x[last]) * (np.abs(x[last]) > 1e-12)
+        for i in np.argsort(-weights)[:_PEAKS]:
+            if weights[i] > 1e-12 and (
+                not np.isfinite(y[lost[i]]) or self._leaves_range(x[lost[i]])
+            ):
+                return float(min(weights[i], 1)), (
+                    f"{self._name} overflows at {self._variable} = {x[last[i]]:.6g}, before it has "
+                    "fallen to zero; write it as the exponential of its logarithm, less a constant"
+                )
+        return 0.0, ""
+
+    def _leaves_range(self, x: float) -> bool:
+        try:
+            with np.errstate(all="ignore", over="raise", under="raise"):
+                self._raw(np.array([x, x]))
+        except (TypeError, ValueError, ArithmeticError) as error:
+            return isinstance(error, ArithmeticError)
+        return False

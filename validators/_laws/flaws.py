@@ -66,14 +66,24 @@ def _points(law: ScalarLaw, values: Floats, levels: Floats) -> Floats:
     ends = law.quantile(np.clip(narrow, LEVELS[0], LEVELS[-1]).ravel()).reshape(-1, 2)
     drawn = np.sort(values)[np.linspace(0, len(values) - 1, min(len(values), _POINTS)).astype(int)]
     x = np.concatenate([law.landmarks, drawn, np.linspace(ends[:, 0], ends[:, 1], _POINTS).ravel()])
-    x = np.clip(x, *law.support)
-    return np.unique(np.floor(x) if law.integer or law.lattice else x)
+    if law.integer or law.lattice:  # with a point before the first, whose mass is also compared
+        return np.unique(np.floor(np.append(x, x.min() - 1)))
+    return np.unique(np.clip(x, *(law.stated_support or (-np.inf, np.inf))))
 
 
 def _disorder(law: ScalarLaw, x: Floats, cdf: Floats) -> Iterator[tuple[Floats, str]]:
     falls = np.maximum.accumulate(cdf) - cdf
     at = np.argmax(falls)
     yield np.full(len(x), falls[at]), f"its cdf falls by {falls[at]:.2g} towards x = {x[at]:.6g}"
+    if law.continuous:  # a step that its neighbours lack is an underflow inside the CDF
+        ulp = np.spacing(np.abs(x))
+        steps = np.diff([law.cdf(x + k * ulp) for k in (-64, -2, 2, 64)], axis=0)
+        inside = (
+            (np.abs(x) > 1e-280) & (law.support[0] < x - 64 * ulp) & (x + 64 * ulp < law.support[1])
+        )
+        jumps = np.where(inside & (steps[1] > 100 * (steps[0] + steps[2])), steps[1], 0)
+        at = np.argmax(jumps)
+        yield np.full(len(x), jumps[at]), f"its cdf jumps by {jumps[at]:.2g} at x = {x[at]:.6g}"
     if isinstance(law.source, DensityLaw):
         error, cause = law.source.uncertainty
         yield np.full(len(x), error), cause
@@ -122,7 +132,7 @@ def _against_mass(
     # If the draws follow this ruler, it has all but a sliver of its mass between their extremes.
     # Otherwise it is the one at fault, or lacks the law's atoms. A bare density has no other rival.
     within = (x[1:] > values.min() - discrete) & (x[:-1] < values.max())
-    held = (np.diff(cdf) + off)[within].sum() + (cdf[0] if x[0] >= values.min() else 0)
+    held = (np.diff(cdf) + off)[within].sum() + (cdf[0] if x[0] == values.min() else 0)
     if abs(held - 1) > _MISSING / len(values) + 1e-3 and not isinstance(law.source, DensityLaw):
         return
     # The error at a point is what has added up from either end, and what its own panels hide.

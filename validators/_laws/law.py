@@ -3,6 +3,7 @@
 The user's object is only ever called, never copied: copying resets scipy's new distributions.
 """
 
+import contextlib
 from functools import cached_property
 from typing import Any
 
@@ -107,9 +108,10 @@ class Law:
         """A point in the bulk and a first step from it, so that the CDF is asked sanely."""
         inverse = getattr(self.source, "ppf", None) or getattr(self.source, "icdf", None)
         if inverse is not None and not scipy_laws.is_discrete(self.source):
-            first, median, third = on_arrays(inverse)(np.array([0.25, 0.5, 0.75]))
-            if np.isfinite(third - first):
-                return float(median), float(third - first) or 1.0
+            with contextlib.suppress(ArithmeticError, RuntimeError):  # a root search may give up
+                first, median, third = on_arrays(inverse)(np.array([0.25, 0.5, 0.75]))
+                if np.isfinite(third - first):
+                    return float(median), float(third - first) or 1.0
         return float(np.clip(0, *self._range)), 1.0
 
     def _reach(self, direction: int) -> float:
@@ -123,7 +125,7 @@ class Law:
                 return x
             x, before = centre + direction * step, tail
             step *= 2 if step < 1e20 * self._centre[1] else 1e10
-        if not before < 0.5:
+        if not (before < 0.5 or (before < 1 and scipy_laws.is_continuous(self.source))):
             raise UsageError(
                 f"the cdf of {self.description} must rise from 0 to 1, but is {at:.3g} towards "
                 f"{direction * np.inf}; clip it, or give the law a support() method"

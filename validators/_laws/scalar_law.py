@@ -66,7 +66,7 @@ class ScalarLaw(Law):
 
     def has_density_at(self, x: Floats) -> bool:
         """If it has, a CDF that is flat there is at fault, and marks no gap or end."""
-        pdf = getattr(self.source, "pdf", None)
+        pdf = getattr(self.source, "pmf" if self.lattice else "pdf", None)
         return callable(pdf) and bool((on_arrays(pdf)(x) > 0).all())
 
     def overflows(self, resolution: Resolution) -> bool:
@@ -75,13 +75,14 @@ class ScalarLaw(Law):
         return bool(sizes.min() < resolution.overflow < sizes.max())
 
     def shifted_mass(self, u: Floats, resolution: Resolution) -> Floats:
-        """The mass that rounding may move across the quantiles at `u`.
+        """The mass that rounding may move up, and down, across the quantiles at `u`.
 
         A value near zero may be the difference of two that are as large as the law's spread.
         """
         x = self.near_quantile(u)
-        error = 2 * resolution.binary_error(np.maximum(np.abs(x), self.spread))
-        return np.asarray(self.cdf(x + error) - self.cdf(x - error))
+        # Half as much again, since a stored value is spread over all that it may stand for.
+        error = 1.5 * resolution.binary_error(np.maximum(np.abs(x), self.spread))
+        return np.diff([self.cdf(x - error), self.cdf(x), self.cdf(x + error)], axis=0)
 
     def blur(self, resolution: Resolution) -> float:
         """The CDF error that binary rounding may cause: the most mass within a few ulps.

@@ -96,13 +96,15 @@ def repaired_cdf(law: Any) -> Callable[[Floats], Floats] | None:
     """A sound CDF for the laws whose own is wrong or too slow, else None.
 
     `gammainc` stops its series early beyond 4.5 standard deviations of a large shape, so that
-    `poisson(1e12).sf` is a hundred times too small there. `zipf.cdf` sums term by term, and
-    `binom.cdf` turns slow and noisy at a huge variance.
+    `poisson(1e12).sf` is a hundred times too small there. `zipf.cdf` sums term by term,
+    `binom.cdf` turns slow and noisy at a huge variance, and `randint`'s width overflows int64.
     """
     kind, given = _identify(law)
     if not given:
         return None
     loc, scale = given.get("loc", 0), given.get("scale", 1)
+    if kind is type(stats.randint) and (size := int(given["high"]) - int(given["low"])) >= 2**63:
+        return lambda x: (x - loc - float(given["low"]) + 1) / float(size)
     if kind is type(stats.zipf):
         a = given["a"]
         return lambda x: 1 - special.zeta(a, np.maximum(x - loc, 0) + 1) / special.zeta(a)

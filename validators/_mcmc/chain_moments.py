@@ -84,7 +84,8 @@ class ChainMoments(ChainValidator):
         held = unseen**0.75 * np.abs(fourth) ** 0.25 / rest
         # An even power is never negative, so to miss a part can raise its average only a little.
         raised = np.where(orders % 2, held, np.minimum(held, values * unseen / rest))
-        shift = max(tally["rounding"]) + max(tally["slack"])
+        # An error of the CDF may move mass from one end of the law to the other: 10 deviations.
+        shift = max(tally["rounding"]) + 10 * max(tally["slack"])
         rounding = orders**2 * shift * (1 + shift) ** (orders - 1)
         return Expected(np.nan_to_num(variance), held + rounding, raised + rounding, tested)
 

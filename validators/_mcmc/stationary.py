@@ -6,6 +6,8 @@ from typing import Any
 from variatebench.validators._core.claim import Claim, Context, Observation
 from variatebench.validators._data.arguments import integer, require
 from variatebench.validators._data.errors import OutputError
+from variatebench.validators._data.types import Floats
+from variatebench.validators._laws.flaws import Flaws
 from variatebench.validators._mcmc.margins import margins_of
 from variatebench.validators._scalars.distribution import as_claim
 from variatebench.validators._statistics.evidence import MIN_VALUES
@@ -41,6 +43,9 @@ class Stationary(Claim):
     def select_output(self, output: Any) -> Any:
         return self.claim.select_output(output)
 
+    def inspect_reference(self, values: Floats, levels: Floats) -> Flaws | None:
+        return self.claim.tested_claim.inspect_reference(values, levels)
+
     def observe(self, values: Any, context: Context) -> Observation:
         """The details are the margins. No values are handed on: the battery needs independence."""
         try:
@@ -62,4 +67,4 @@ class Stationary(Claim):
             after = ", counted from the end of the burn-in" if self.burn_in else ""
             return Observation(impossible=seen.impossible + after)
         margins = margins_of(inner, seen, n) if n >= MIN_VALUES else []
-        return Observation(slack=seen.slack, details=margins)
+        return Observation(slack=seen.slack, numbers=seen.numbers, details=margins)

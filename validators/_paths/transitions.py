@@ -72,6 +72,7 @@ class Transitions(Claim):
             table=table,
             slack=blur,
             blur=blur,
+            numbers=by_time[:2, 0],
             surprise=-np.log(np.clip(high - low, min(16 * blur, 1), 1)).sum(axis=0),
         )
 

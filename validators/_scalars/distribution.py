@@ -57,8 +57,8 @@ class Distribution(Claim):
         x = float(self.scalar_law.quantiles_for_display(np.array([u]))[0])
         if self.scalar_law.support[0] < 0 and abs(x) < 1e-12 * self.scalar_law.spread:
             x = 0.0  # the median of a symmetric law
-        digits = 3 + int(np.log10(1 + abs(x) / (self.scalar_law.spread or abs(x) or 1)))
-        return self.scalar_law.name_value(x, min(digits, 17))
+        digits = 3 + np.log10(1 + abs(x) / (self.scalar_law.spread or abs(x) or 1))
+        return self.scalar_law.name_value(x, int(np.fmin(digits, 17)))
 
     def observe(self, values: Any, context: Context) -> Observation:
         law, values = self.scalar_law, real_array(values, (context.n,))
@@ -95,6 +95,7 @@ class Distribution(Claim):
             impossible=impossible,
             slack=allowed + blur,
             slack_at=lambda u: allowed + law.shifted_mass(u, resolution),
+            numbers=x,
             details=ScalarDetails(x, resolution, bounds, self.tolerance, counts),
         )
 
@@ -140,9 +141,11 @@ class Distribution(Claim):
                 & (np.abs(x) < 2.0**resolution.bits)
                 & (np.abs(bounds[0] - 0.5) < 0.5 - 1e-9)
             )
-            return (
-                offenders(massless, values, "of probability 0") if self.scalar_law.lattice else ""
-            )
+            if not (self.scalar_law.lattice and massless.any()):
+                return ""
+            if self.scalar_law.has_density_at(x[massless][:100]) and not self.scalar_law.integer:
+                return ""
+            return offenders(massless, values, "of probability 0")
         for start, end in self.scalar_law.gaps:
             error = resolution.error(np.array([start, end])).max()
             wrong = (x > start + error) & (x < end - error)

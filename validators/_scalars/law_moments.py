@@ -118,8 +118,9 @@ class SampleMoments:
             )
             digits = int(np.clip(np.log10(1 + abs(claimed[k]) / self.errors[k]) + 3, 3, 17))
             less = f" less {origin}" if k == 0 and (origin := self.claim.scalar_law.origin) else ""
+            error = self.errors[k] * (self.observed[1] / claimed[1]) ** (0.5, 1, 0, 0)[k]
             return (
-                f"The {NAMES[k]}{less} is {self.observed[k]:.{digits}g} ± {self.errors[k]:.2g}, "
+                f"The {NAMES[k]}{less} is {self.observed[k]:.{digits}g} ± {error:.2g}, "
                 f"not {claimed[k]:.{digits}g}"
             )
 

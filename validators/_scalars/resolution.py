@@ -61,8 +61,15 @@ class ResolutionValidator(Validator[Claim]):
         def describe() -> str:
             text = f"Repeated values: {ties:,}, where at most {allowed:,.2f} are expected"
             count, value = max(tally.get("commonest", [(0, 0)]))
+            if decimals := tally.get("decimals"):
+                return (
+                    f"{text}: all are rounded to {max(decimals)} decimals, which needs a tolerance"
+                )
             if count > max(ties / 20, 5):
                 return f"{text}: x = {value!r} alone occurs {count:,} times in one call"
+            if 4 * ties > tally.get("sorted", np.inf):
+                kinds = (tally["sorted"] - ties) / len(tally["commonest"])
+                return f"{text}: a call draws from only about {kinds:,.0f} different values"
             return (
                 f"{text}: that is the resolution of about {np.log2(pairs / max(ties, 1)):.0f} bits"
             )
@@ -117,6 +124,11 @@ def _ties(claim: Distribution, sample: Sample[Claim], details: ScalarDetails) ->
         tally["due"] = 0.3 * pairs * np.quantile(fine, 0.25) * len(fine) / len(probed)
     if not stated and not claim.scalar_law.integer:
         tally["single"] = [Resolution.of(details.x, least=24).bits == 24]
+    if stride == 1:
+        tally["sorted"] = n
+    if tied.size and claim.scalar_law.continuous and not details.resolution.text:
+        head = details.x[:MIN_VALUES]
+        tally["decimals"] = [d for d in range(10) if (head.round(d) == head).all()][:1]
     if tied.size:
         tally["commonest"] = [(int(repeats.max()) + 1, float(tied[repeats.argmax()]))]
     return {**tally, **_grid(claim, details, granularity if stated else 2.0**-_GRID_BITS)}

@@ -23,6 +23,7 @@ UNSETTLED = (
     "The draws are too few, or their tail too heavy, to settle that: values too rare to have been "
     "drawn could make up the difference. Draw more, or claim the whole law"
 )
+_DRAWS_PER_KURTOSIS = 50
 _SHARP = 0.75  # of a moment's size: a wider bound on it is not worth stating
 
 
@@ -69,7 +70,13 @@ class StatedMoments:
                 f"not {self.claimed[k]:.6g}"
             )
 
-        evidence = Evidence(means.evidence.p[used], means.evidence.z[used])
+        # A large claimed kurtosis is owed to rare values, which a small sample will mostly lack.
+        shape = max(self.stated[3] or 0, (self.stated[2] or 0) ** 2)
+        lacking = (np.array(used) > 0) & (means.n < _DRAWS_PER_KURTOSIS * shape)
+        lacking &= (means.mean * np.sign(self.claimed))[used] < 0
+        evidence = Evidence(
+            np.where(lacking, 1, means.evidence.p[used]), means.evidence.z[used] * ~lacking
+        )
         # A wrong mean or variance moves the higher moments too, so the lowest is named.
         plain = [k for k in used if means.evidence.z[k] > max(evidence.z.max() / 30, 6)]
         families = [worst(evidence, lambda i: describe(min([used[i], *plain])))]

@@ -8,6 +8,7 @@ from variatebench.validators._schemes.convergence import Levels
 
 _DEGREE = 4
 _MAX_DIMENSIONS = 2
+MAX_COMPONENTS = 4
 _MIN_PATHS = 1000
 
 
@@ -40,22 +41,29 @@ def without_noise(errors: Floats, levels: Levels) -> Floats:
     return result
 
 
-def rough_part(levels: Levels) -> Floats:
-    """Terms whose mean is how much each level differs from the next per unit of excess variation.
+def rough_parts(levels: Levels) -> list[Floats]:
+    """Terms whose mean is how much a level differs from the next for each unit of a crossing.
 
-    That is a lower bound on the error, and free of the drift's share. So an error of order 1/2
-    shows here even where a larger one of order 1 covers it at these steps.
+    The crossings hold the path's quadratic variation and its Lévy areas. Such a mean is a lower
+    bound on the error, and free of the drift's share. So an error of order 1/2 shows here even
+    where a larger one of order 1 covers it at these steps.
     """
-    apart = -np.diff(levels.values[:, :, 0], axis=0)
-    if apart.shape[1] < _MIN_PATHS // 20:
-        return np.zeros_like(apart)
-    wild = ~(np.abs(apart) < 1e100).all(axis=1, keepdims=True)
+    apart = -np.diff(levels.values[:, :, :MAX_COMPONENTS], axis=0).transpose(2, 0, 1)
+    wild = ~(np.abs(apart) < 1e100).all(axis=2, keepdims=True)
     apart = np.where(wild, 0, apart)
-    variations = levels.variations[: len(apart) + 1, :, 0]
-    steps = np.array(levels.steps[: len(apart) + 1])[:, None]
-    excess = -np.diff(variations / steps, axis=0) * np.sqrt(steps[:-1])
-    # What the end point explains is only noise here.
-    basis, _ = np.linalg.qr(np.vander(levels.ends[:, 0], _DEGREE))
+    # What the path's outline and end point explain is only noise here.
+    waves = hermite_e.hermevander(levels.ends[:, :_MAX_DIMENSIONS], _DEGREE - 1)[:, :, 2:]
+    known = (
+        np.ones(len(waves)),
+        *(x.reshape(len(waves), -1) for x in (waves, levels.outline[:, :, :_MAX_DIMENSIONS])),
+    )
+    basis, _ = np.linalg.qr(np.column_stack(known))
     apart -= apart @ basis @ basis.T
-    slope = (apart * excess).mean(axis=1, keepdims=True) / (excess**2).mean(axis=1, keepdims=True)
-    return np.where(wild, np.inf, slope + (apart - slope * excess) * excess)
+    crossings = levels.crossings[: apart.shape[1]]
+    parts = []
+    for crossing in crossings.reshape(*crossings.shape[:2], -1).transpose(2, 0, 1):
+        slope = (apart * crossing).sum(axis=2, keepdims=True) / (crossing**2).sum(
+            axis=1, keepdims=True
+        )
+        parts += list(np.where(wild, np.inf, slope + (apart - slope * crossing) * crossing))
+    return parts

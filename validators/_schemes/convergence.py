@@ -15,7 +15,9 @@ from variatebench.validators._data.types import Floats, Function
 
 # Brownian increments held at a time: more where it takes that to keep a scheme's loop vectorised.
 _BATCH, _LARGEST_BATCH, _ENOUGH_PATHS = 1 << 19, 1 << 23, 1024
-_LAST_THINNING = 8  # after three refinements, a scheme that does not settle is tried on an instant
+MIN_PATHS = 100
+_MAX_NOISES = 4  # of more Brownian motions, only these are crossed
+_LAST_REFINEMENT = 3  # then a scheme that does not settle is tried on an instant
 _INSTANT = 1e-24  # of the horizon
 _PLAIN_STEPS = 64  # of a path that is drawn for its own sake, as by `variatebench sample`
 
@@ -31,6 +33,7 @@ class Ladder:
     steps: tuple[int, ...]
     finest: int
     price: int
+    pathwise: bool
 
     @staticmethod
     def of(name: str, refinement: int) -> "Ladder":
@@ -38,7 +41,7 @@ class Ladder:
         # paths, and drown in noise at small steps.
         first, finest, price = (8, 1024, 200) if name == "strong" else (2, 128, 10)
         steps = tuple(first * refinement * 2**level for level in range(6))
-        return Ladder(steps, finest * refinement, price)
+        return Ladder(steps, finest * refinement, price, name == "strong")
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,9 +52,15 @@ class Levels:
     values: Floats
     targets: Floats
     ends: Floats  # W(T)/√T, `(paths, dim)`
+    outline: Floats  # W's increments over a few equal parts of the horizon, `(paths, parts, dim)`
     variations: Floats  # Σdw²/h at each level and the next finer one, `(levels + 1, paths, dim)`
     steps: tuple[int, ...]  # for `variations`
     overflowed: bool  # on some path, at some level: the mark of steps that are not stable
+    crossings: (
+        Floats  # Σ first·second of each step's halves, at variance 1: `(levels, paths, dim, dim)`
+    )
+    refinements: int  # made by the bench
+    inexact: float  # how far `exact` moves when it sees half as many steps
     drift: float  # how far steps of no size move the result; 0 if they do not, or it was not tried
 
 
@@ -84,7 +93,7 @@ class Convergence(Claim):
         self.exact = exact
         self.dim = None if dim is None else integer("dim", dim, minimum=1)
         self.refinement = integer("refinement", refinement, minimum=1)
-        self._thinning = 1
+        self._refinements = 0
 
     def describe(self) -> str:
         orders = {"strong": self.strong, "mean-square": self.mean_square, "weak": self.weak}
@@ -93,14 +102,14 @@ class Convergence(Claim):
     def refined(self) -> "Convergence":
         """Four times the steps, on half the paths."""
         finer = copy.copy(self)
-        finer.refinement, finer._thinning = 4 * self.refinement, 2 * self._thinning
+        finer.refinement, finer._refinements = 4 * self.refinement, self._refinements + 1
         return finer
 
     def values_per_draw(self) -> float:
         return _PLAIN_STEPS * self.refinement
 
     def open_stream(self, generator: Function, params: Mapping[str, Any], seed: int) -> Stream:
-        return _SchemeStream(self, generator, params, seed, self._thinning)
+        return _SchemeStream(self, generator, params, seed, self._refinements)
 
     def observe(self, values: Any, context: Context) -> Observation:
         """`values` is one of the stream's batches. Steps that blow up are too coarse, not wrong."""
@@ -121,10 +130,10 @@ class _SchemeStream(Stream):
         scheme: Function,
         params: Mapping[str, Any],
         seed: int,
-        thinning: int,
+        refinements: int,
     ) -> None:
         super().__init__(scheme, params, seed)
-        self._claim, self._thinning = claim, thinning
+        self._claim, self._refinements = claim, refinements
         self._paths = np.random.default_rng(seed)  # not `rng`, whose use counts as the generator's
 
     def _increments(self, paths: int, steps: int) -> Floats:
@@ -144,7 +153,8 @@ class _SchemeStream(Stream):
         claim = self._claim
         for name, order in ("strong", claim.strong or claim.mean_square), ("weak", claim.weak):
             ladder = Ladder.of(name, claim.refinement)
-            paths = max(values // ladder.price // self._thinning, 2) if order else 0
+            paths = max(values // ladder.price, 2) if order else 0
+            paths = max(paths >> self._refinements, min(paths, MIN_PATHS))
             size = ladder.finest * (claim.dim or 1)
             batch = max(_BATCH // size, min(_ENOUGH_PATHS, _LARGEST_BATCH // size), 2)
             for done in range(0, paths, batch):
@@ -156,13 +166,18 @@ class _SchemeStream(Stream):
         """However stiff the equation, a scheme stays at its start while next to no time passes."""
         dw, h = self._increments(16, 16) * _INSTANT**0.5, self._claim.horizon / 16 * _INSTANT
         short, long = (real_array(self.generator(dw[:, :k].copy(), h)) for k in (8, 16))
-        drift = float(np.abs(long - short).mean())
-        return drift if drift > _INSTANT**0.25 * (1 + np.abs(short).mean()) else 0.0
+        # On every path, since a payoff with a jump at the start moves on some.
+        moved = np.abs(long - short).reshape(len(dw), -1).max(axis=1)
+        return (
+            float(moved.mean())
+            if moved.min() > _INSTANT**0.25 * (1 + np.abs(short).mean())
+            else 0.0
+        )
 
     def _descend(self, ladder: Ladder, dw: Floats) -> Levels:
         overflows: list[str] = []
 
-        def solve(function: Function) -> Floats:
+        def solve(function: Function, dw: Floats) -> Floats:
             with np.errstate(
                 all="ignore", over="call", call=lambda kind, _: overflows.append(kind)
             ):
@@ -170,28 +185,39 @@ class _SchemeStream(Stream):
             result = real_array(result, (len(dw),), (len(dw), None))
             return result.astype(float).reshape(len(dw), -1)
 
-        truth = None if self._claim.exact is None else solve(self._claim.exact)
+        horizon, exact = self._claim.horizon, self._claim.exact
+        truth, inexact = None, 0.0
+        if exact:
+            truth, few = solve(exact, dw), dw[:MIN_PATHS]
+            inexact = np.abs(truth[:MIN_PATHS] - solve(exact, few[:, ::2] + few[:, 1::2])).mean()
         steps = (*ladder.steps, 2 * ladder.steps[-1])
-        solutions, variations = [], []
+        solutions, variations, crossings = [], [], []
         for count in reversed(steps):
             while dw.shape[1] > count:
                 dw = dw[:, ::2] + dw[:, 1::2]
             noise = dw.reshape(len(dw), count, -1)
-            variations.append(np.einsum("ijk,ijk->ik", noise, noise) * count / self._claim.horizon)
+            variations.append(np.einsum("ijk,ijk->ik", noise, noise) * count / horizon)
+            if ladder.pathwise and count > steps[0]:
+                first, second = noise[:, ::2, :_MAX_NOISES], noise[:, 1::2, :_MAX_NOISES]
+                crossings.append(first.swapaxes(1, 2) @ second * np.sqrt(2 * count) / horizon)
             if truth is None or count in ladder.steps:
-                solutions.append(solve(self.generator))
+                solutions.append(solve(self.generator, dw))
         values = np.array(solutions[::-1])
-        step_sizes = self._claim.horizon / np.array(ladder.steps)
-        drivers = (
-            noise.sum(axis=1) / np.sqrt(self._claim.horizon),
-            np.array(variations[::-1]),
-            steps,
-        )
-        overflowed = bool(overflows) or bool(np.isinf(values).any())
-        drift = self._drift() if self._thinning >= _LAST_THINNING else 0.0
-        if truth is None:
-            return Levels(step_sizes, values[:-1], values[1:], *drivers, overflowed, drift)
-        real_array(values[0], truth.shape)
+        if truth is not None:
+            real_array(values[0], truth.shape)
         return Levels(
-            step_sizes, values, np.broadcast_to(truth, values.shape), *drivers, overflowed, drift
+            step_sizes=horizon / np.array(ladder.steps),
+            values=values[: len(ladder.steps)],
+            targets=values[1:] if truth is None else np.broadcast_to(truth, values.shape),
+            ends=noise.sum(axis=1) / np.sqrt(horizon),
+            outline=noise.reshape(len(noise), -1, self._claim.refinement, noise.shape[2]).sum(
+                axis=2
+            ),
+            variations=np.array(variations[::-1]),
+            steps=steps,
+            overflowed=bool(overflows) or bool(np.isinf(values).any()),
+            crossings=np.array(crossings[::-1]),
+            refinements=self._refinements,
+            inexact=float(np.nan_to_num(inexact)),
+            drift=self._drift() if self._refinements >= _LAST_REFINEMENT else 0.0,
         )

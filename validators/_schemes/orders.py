@@ -11,8 +11,8 @@ from variatebench.validators._core.sample import Sample
 from variatebench.validators._core.validator import Finding, Tally, Validator, register_validator
 from variatebench.validators._data.exhibits import Exhibit
 from variatebench.validators._data.types import Floats
-from variatebench.validators._schemes.controls import rough_part, without_noise
-from variatebench.validators._schemes.convergence import Convergence, Levels
+from variatebench.validators._schemes.controls import MAX_COMPONENTS, rough_parts, without_noise
+from variatebench.validators._schemes.convergence import MIN_PATHS, Convergence, Levels
 from variatebench.validators._schemes.exhibits import cheapest, error_plot
 from variatebench.validators._schemes.slopes import ErrorCurve, tally_errors
 from variatebench.validators._statistics.evidence import (
@@ -26,9 +26,11 @@ from variatebench.validators._statistics.evidence import (
 
 _RESOLUTION = 0.1  # finite step sizes cannot tell apart orders closer than this
 _STEP = 0.5  # orders come in halves: a pass must rule out the next lower one
+# Coefficients that vary within one step's noise give a steady but too low slope for a while, so a
+# strong order is failed only after the bench has refined this often.
+_REFINED_BEFORE_FAILING = 2
+_SUSPICIOUS = 0.1  # a p-value that no stage's threshold is above, at any sensible alpha
 _ROBUST = 0.25  # distances are averaged in this power, so that a few wild paths do not decide
-_MIN_PATHS = 100
-_MAX_COMPONENTS = 4
 
 
 class _Order(Validator[Convergence]):
@@ -53,9 +55,12 @@ class _Order(Validator[Convergence]):
 
     def judge(self, claim: Convergence, tally: Tally) -> Finding:
         order, distance = getattr(claim, self.kind), _curve(tally, tally["distance"])
-        if tally["distance"]["paths"] < _MIN_PATHS:
-            return Finding.too_few(tally["distance"]["paths"], _MIN_PATHS, "paths")
-        if _all_levels(tally, tally["distance"]).vanishes:
+        if tally["distance"]["paths"] < MIN_PATHS:
+            return Finding.too_few(tally["distance"]["paths"], MIN_PATHS, "paths")
+        if (every := _all_levels(tally, tally["distance"])).vanishes:
+            if every.mean[0] > 4 * every.mean[-1] and every.mean[0] > every.floor / 1e3:
+                note = "The error still shrinks with the step, but is lost in the result's rounding"
+                return Finding(status="inconclusive", note=note)
             if claim.exact or tally["varies"]:
                 return Finding(None, 1.0, ruled_out="The scheme is exact up to rounding")
             note = "The scheme returns the same on every path and step size, which shows no order"
@@ -73,11 +78,12 @@ class _Order(Validator[Convergence]):
             _too_slow(name, curve, order, self.shortfall(claim, curve, order), claim)
             for name, curve in curves.items()
         ]
-        rough = _curve(tally, tally["rough"])
-        if self.ladder == "strong":
-            name = "part of the error that goes with Σdw²"
-            z = rough.shortfall(order - _STEP / 2)
-            families.append(replace(_too_slow(name, rough, order, z, claim), precedence=SYMPTOM))
+        rough = [c for sums in tally["rough"].values() if (c := _curve(tally, sums)).slopes]
+        if rough:
+            slowest = max(rough, key=lambda curve: curve.shortfall(order - _STEP / 2))
+            name = "part of the error that goes with Σdw² or the Lévy areas"
+            family = _too_slow(name, slowest, order, slowest.shortfall(order - _STEP / 2), claim)
+            families.append(replace(family, count=len(rough), precedence=SYMPTOM))
         if claim.exact:
             signed = tally["signed"].items()
             families += [_wrong_limit(name, _curve(tally, sums), order) for name, sums in signed]
@@ -95,8 +101,19 @@ class _Order(Validator[Convergence]):
         )
         # The differences between levels are free of any error in `exact`.
         own = [curve.differences() if claim.exact else curve for curve in curves.values()]
-        if self.ladder == "strong" and order > _STEP and rough.slopes:
-            own.append(rough)
+        own += rough if order > _STEP else []
+        if finding.p_value is not None and finding.p_value < _SUSPICIOUS:
+            unsure = replace(finding, p_value=None)
+            if self.ladder == "strong" and min(tally["refinements"]) < _REFINED_BEFORE_FAILING:
+                return _too_coarse(claim, unsure)
+            if (inexact := np.mean(tally["inexact"])) > distance.mean[
+                -1
+            ] / 3 and self.ladder == "strong":
+                note = (
+                    f"`exact` is itself off by about {inexact:.2g}, since it moves that much with "
+                    "its step size. Leave it out, and successive step sizes are compared"
+                )
+                return replace(unsure, status="inconclusive", note=note)
         if any(curve.may_settle_below(order - _STEP / 2) for curve in own):
             return _too_coarse(claim, finding)
         if shown:
@@ -124,11 +141,14 @@ def _tally_levels(sample: Sample[Convergence]) -> Tally:
     apart = (
         np.linalg.norm(np.diff(levels.values, axis=0), axis=2) if sample.claim.exact else distance
     )
+    rough = rough_parts(levels) if ladder == "strong" and len(target) >= MIN_PATHS / 2 else []
     signed = _signed_errors(levels, powers=(1, 2) if ladder == "weak" else (1,))
     return {
         "distance": tally_errors(distance),
         "apart": tally_errors(apart**_ROBUST),
-        "rough": tally_errors(rough_part(levels)),
+        "rough": {str(i): tally_errors(part) for i, part in enumerate(rough)},
+        "refinements": [levels.refinements],
+        "inexact": [levels.inexact],
         "drifts": [levels.drift],
         "pathwise": [ladder == "strong"],
         "varies": int(np.ptp(target, axis=0).any()),
@@ -144,7 +164,7 @@ def _tally_levels(sample: Sample[Convergence]) -> Tally:
 
 def _signed_errors(levels: Levels, powers: tuple[int, ...]) -> dict[str, Floats]:
     errors = {}
-    components = min(levels.values.shape[2], _MAX_COMPONENTS)
+    components = min(levels.values.shape[2], MAX_COMPONENTS)
     for power in powers:
         for i in range(components):
             name = "error in the mean square" if power == 2 else "error in the mean"
@@ -166,7 +186,9 @@ def _curve(tally: Tally, sums: Tally) -> ErrorCurve:
     That needs no exact solution, and holds if the limit is wrong.
     """
     apart = _all_levels(tally, tally["apart"]).power(1 / _ROBUST)
-    coarsest = np.inf if apart.vanishes else apart.coarsest_fine_step(tally["pathwise"][0])
+    # Where the results agree to rounding at the finest steps, no step is too coarse to judge by.
+    agree = len(apart.mean) and apart.mean[-1] <= apart.floor
+    coarsest = np.inf if agree else apart.coarsest_fine_step(tally["pathwise"][0])
     return _all_levels(tally, sums).from_step(coarsest)
 
 

@@ -80,9 +80,9 @@ class ErrorCurve:
 
     @property
     def vanishes(self) -> bool:
-        """Whether only rounding is left at the finest level, on every path."""
+        """Whether only rounding is left, at every level and on every path."""
         spread = self.errors * np.sqrt(self.paths)
-        return bool(len(self.mean) and abs(self.mean[-1]) + spread[-1] <= self.floor)
+        return bool(len(self.mean) and (np.abs(self.mean) + spread).max() <= self.floor)
 
     @cached_property
     def used(self) -> Array:

@@ -51,7 +51,7 @@ class Gaussian(Claim):
         # The normal density is at most 0.4, and a value may be off to either side.
         blur = 0.8 * error * gain + 4 * 2.0**-resolution.bits
         table = special.ndtr(scores)
-        shift, granularity = 2 * error * gain, 4 * 2.0 ** -max(resolution.bits, 24)
+        shift, granularity = error * gain, 4 * 2.0 ** -max(resolution.bits, 24)
         return Observation(
             x,
             uniforms=table.ravel(),
@@ -66,9 +66,9 @@ class Gaussian(Claim):
 
 
 def _shifted_mass(u: Floats, shift: float) -> Floats:
-    """The mass that moving normal scores by `shift` takes across the levels `u`."""
-    tail = np.minimum(u, 1 - u)
-    return np.asarray(special.ndtr(special.ndtri(tail) + shift) - tail)
+    """The mass that moving normal scores by `shift` takes up, and down, across the levels `u`."""
+    z = special.ndtri(u)
+    return np.asarray(np.diff(special.ndtr([z - shift, z, z + shift]), axis=0))
 
 
 def constrained(

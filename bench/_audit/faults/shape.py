@@ -139,12 +139,12 @@ def shape_off_beside_reference(rng: Rng, n: int) -> Floats:
     return rng.gamma(3.02, size=n)
 
 
-@off(lambda: Distribution(stats.expon(scale=2)), "scale is 0.2[45]")
+@off(lambda: Distribution(stats.expon(scale=2)), "scale is about 0.2[45]")
 def rate_taken_as_scale(rng: Rng, n: int) -> Floats:
     return rng.exponential(1 / 2, n)
 
 
-@off(lambda: Distribution(stats.norm(5, 2)), "spread is (2|1.9)")
+@off(lambda: Distribution(stats.norm(5, 2)), "spread is about (2|1.9)")
 def variance_taken_as_deviation(rng: Rng, n: int) -> Floats:
     return rng.normal(5, 4, n)
 

@@ -66,22 +66,22 @@ def coarse_uniform(rng: Rng, n: int, bits: int) -> Floats:
     return np.asarray(rng.integers(2**bits, size=n) / 2**bits)
 
 
-@coarse(models.normal, "resolution of about", bits=[20, 32])
+@coarse(models.normal, "resolution of about|different values", bits=[20, 32])
 def normal_from_coarse_uniforms(rng: Rng, n: int, bits: int) -> Floats:
     return np.asarray(special.ndtri((rng.integers(2**bits, size=n) + 0.5) / 2**bits))
 
 
-@coarse(lambda: Distribution(stats.expon(scale=3)), "resolution of about")
+@coarse(lambda: Distribution(stats.expon(scale=3)), "resolution of about|different values")
 def single_precision_as_double(rng: Rng, n: int) -> Floats:
     return np.asarray(3 * rng.standard_exponential(n, dtype=np.float32).astype(float))
 
 
-@coarse(lambda: Distribution(stats.randint(0, 10**15)), "resolution of about")
+@coarse(lambda: Distribution(stats.randint(0, 10**15)), "resolution of about|different values")
 def wide_integers_from_32_bits(rng: Rng, n: int) -> Array:
     return (rng.integers(2**32, size=n) / 2**32 * 10**15).astype(np.int64)
 
 
-@coarse(lambda: BrownianMotion(models.GRID), "resolution of about")
+@coarse(lambda: BrownianMotion(models.GRID), "resolution of about|different values")
 def path_from_16_bit_noise(rng: Rng, n: int) -> Floats:
     return models.walk(special.ndtri((rng.integers(2**16, size=(n, 100)) + 0.5) / 2**16) / 10)
 
@@ -131,7 +131,10 @@ def geometric_without_log1p(rng: Rng, n: int) -> Array:
     return np.asarray(np.ceil(np.log1p(-rng.random(n)) / np.log(1 - 3e-16)))
 
 
-@imprecise(lambda: Distribution(stats.truncnorm(7.5, np.inf)), "resolution of about|alone occurs")
+@imprecise(
+    lambda: Distribution(stats.truncnorm(7.5, np.inf)),
+    "resolution of about|different values|alone occurs",
+)
 def far_tail_by_inversion(rng: Rng, n: int) -> Floats:
     return np.asarray(special.ndtri(rng.uniform(special.ndtr(7.5), 1 - 1e-16, n)).clip(7.5))
 

@@ -102,3 +102,35 @@ def test_linear_complexity_of_known_sequences():
     # The worked example of NIST SP 800-22, section 2.10.
     assert linear_complexity(np.array([int(bit) for bit in "1101011110001"])) == 4
     assert linear_complexity(np.array([0] * 9 + [1])) == 10
+
+
+def counter_xor_seed(seed, n):
+    return np.random.default_rng(0).random(n + 16)[np.arange(n) ^ seed % 16]
+
+
+@pytest.mark.parametrize(
+    ("generator", "words"),
+    [
+        (
+            lambda seed, n: np.random.default_rng(seed).random(n) * (1 if seed else 0.5),
+            "on the seed 0",
+        ),
+        (lambda seed, n: np.random.default_rng(seed or None).random(n), "seed 0 gave different"),
+        (
+            lambda seed, n: (
+                counter_xor_seed(seed, n) if seed < 16 else np.random.default_rng(seed).random(n)
+            ),
+            "same values",
+        ),
+    ],
+)
+def test_small_seeds_that_are_treated_apart_fail(judged, generator, words):
+    verdict, message = judged(generator, vb.Distribution(stats.uniform()))
+    assert verdict == "fail" and words in message
+
+
+def test_rare_events_that_come_in_pairs_fail(judged):
+    verdict, message = judged(
+        lambda rng, n: np.repeat(rng.random(n) < 3e-4, 2)[:n], stats.bernoulli(3e-4)
+    )
+    assert verdict == "fail" and "come in runs" in message

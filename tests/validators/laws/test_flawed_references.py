@@ -66,6 +66,22 @@ def test_a_density_that_cannot_be_the_draws_excuses_nothing(judged):
 @pytest.mark.parametrize(
     ("generator", "claim", "words"),
     [
+        (lambda rng, n: rng.vonmises(1, 2, n), vb.Stationary(stats.vonmises(2, loc=1)), "vonmises"),
+        (
+            lambda rng, n: rng.f(200, 10, n),
+            vb.Density(lambda x: x**99 / (10 + 200 * x) ** 105, (0, np.inf)),
+            "overflows",
+        ),
+        (
+            lambda rng, n: rng.poisson(4, n),
+            vb.Distribution(Flawed(cdf=stats.poisson(4, loc=1).cdf, pmf=stats.poisson(4).pmf)),
+            "its pmf",
+        ),
+        (
+            lambda rng, n: np.log(rng.gamma(1.01, size=n)) + np.log(rng.random(n)) / 0.01,
+            vb.Distribution(stats.log(stats.make_distribution(stats.gamma)(a=0.01))),
+            "jumps by",
+        ),
         (
             lambda rng, n: rng.vonmises(1, 2, n),
             vb.Distribution(stats.vonmises(2, loc=1)),
@@ -77,9 +93,9 @@ def test_a_density_that_cannot_be_the_draws_excuses_nothing(judged):
             "overflows at x = 165",
         ),
         (
-            lambda rng, n: rng.normal(1e4 * (rng.random(n) < 0.5), 0.1),
+            lambda rng, n: rng.normal(1e7 * (rng.random(n) < 0.5), 0.1),
             vb.Density(
-                lambda x: np.exp(-50 * x**2) + np.exp(-50 * (x - 1e4) ** 2), (-np.inf, np.inf)
+                lambda x: np.exp(-50 * x**2) + np.exp(-50 * (x - 1e7) ** 2), (-np.inf, np.inf)
             ),
             "its density",
         ),
@@ -137,3 +153,8 @@ def test_repairs_do_not_go_by_name():
             return -np.expm1(-x / a)
 
     assert Law(Mine(a=0, name="gamma")(1e6)).cdf(np.array([1e6])) == pytest.approx(1 - np.exp(-1))
+
+
+def test_a_far_mode_of_a_density_is_found(judged):
+    claim = vb.Density(lambda x: NORMAL.pdf(x) + NORMAL.pdf(x - 2e4), (-np.inf, np.inf))
+    assert claim.scalar_law.cdf(np.array([100.0])) == pytest.approx(0.5)

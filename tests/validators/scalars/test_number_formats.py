@@ -32,6 +32,12 @@ def box_muller(rng, n, bits):
         (lambda rng, n: rng.integers(2**60, size=n).astype(float), D(stats.randint(0, 2**60))),
         (lambda rng, n: rng.integers(2**60, 2**60 + 10, n), D(stats.randint(2**60, 2**60 + 10))),
         (lambda rng, n: rng.poisson(3, n) - 2**62, D(stats.poisson(3, loc=-(2**62)))),
+        (
+            lambda rng, n: rng.integers(-(2**63), 2**63 - 1, n),
+            D(stats.randint(-(2**63), 2**63 - 1)),
+        ),
+        (lambda rng, n: 1 / rng.gamma(0.001, size=n), D(stats.invgamma(0.001))),
+        (lambda rng, n: rng.normal(100, 1, n).astype("f2"), D(stats.norm(100))),
         (lambda rng, n: rng.chisquare(0.001, n), D(stats.chi2(0.001))),
         (lambda rng, n: rng.gamma(0.01, size=n).astype("f4"), D(stats.gamma(0.01))),
         (lambda rng, n: rng.pareto(0.01, n), D(stats.lomax(0.01))),
@@ -43,7 +49,7 @@ def box_muller(rng, n, bits):
         (lambda rng, n: (rng.integers(2**8, size=n) / 2**8).astype(BF16), vb.UniformSource()),
     ],
 )
-@pytest.mark.filterwarnings("ignore:overflow")
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
 def test_correct_draws_pass(judged, generator, claim):
     verdict, message = judged(generator, claim)
     assert verdict == "pass", message
@@ -66,6 +72,18 @@ def test_correct_draws_pass(judged, generator, claim):
         (lambda rng, n: rng.poisson(1.0002e8, n).astype("f4"), D(stats.poisson(1e8)), "shifted by"),
         (lambda rng, n: np.sqrt(rng.pareto(0.01, n) ** 2), D(stats.lomax(0.01)), "upper tail"),
         (lambda rng, n: -rng.pareto(0.01, n), D(stats.lomax(0.01)), "not finite"),
+        (lambda rng, n: rng.normal(size=n).round(2), D(stats.norm()), "rounded to 2 decimals"),
+        (
+            lambda rng, n: rng.choice(rng.normal(size=5000), n),
+            D(stats.norm()),
+            "5,000 different values",
+        ),
+        (lambda rng, n: rng.normal(size=n).clip(-3.5, 3.5).astype(BF16), D(stats.norm()), "tail"),
+        (
+            lambda rng, n: rng.normal(100, 1, n).clip(97, 103).astype("f2"),
+            D(stats.norm(100)),
+            "tail",
+        ),
         (lambda rng, n: rng.random(n).astype("f2"), vb.UniformSource(), "outside [0, 1)"),
         (lambda rng, n: box_muller(rng, n, 8).astype(BF16), D(stats.norm()), "tail"),
         (lambda rng, n: box_muller(rng, n, 9).astype("f2"), D(stats.norm()), "tail"),
@@ -76,7 +94,7 @@ def test_correct_draws_pass(judged, generator, claim):
         ),
     ],
 )
-@pytest.mark.filterwarnings("ignore:overflow")
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
 def test_a_format_hides_no_fault(judged, generator, claim, words):
     verdict, message = judged(generator, claim)
     assert verdict == "fail" and words in message

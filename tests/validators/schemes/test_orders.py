@@ -68,6 +68,22 @@ def reverting(rate, implicit=False):
         (euler(-10, 1), vb.Convergence(1, weak=1, exact=exact(-10, 1)), "pass"),
         # The drift's error of order 1 covers the one of order 1/2 at every step size tried.
         (euler(1, 0.05), vb.Convergence(1, strong=1, exact=exact(1, 0.05)), "fail"),
+        (
+            lambda dw, h: np.c_[100 * reverting(1)(dw[..., 0], h), euler(0, 0.3)(dw[..., 1], h)],
+            vb.Convergence(1, strong=1, dim=2),
+            "fail",
+        ),
+        (
+            lambda dw, h: (293 + reverting(0.1)(dw, h)).astype("f4"),
+            vb.Convergence(1, strong=3),
+            "fail inconclusive",
+        ),
+        (
+            lambda dw, h: 1.0 * (euler(0, 0.2)(dw, h) > 1),
+            vb.Convergence(1, strong=3),
+            "fail inconclusive",
+        ),
+        (exact(0.05, 0.5), vb.Convergence(1, strong=1, exact=euler(0.05, 0.5)), "inconclusive"),
         (lambda dw, h: np.ones(len(dw)), vb.Convergence(1, strong=1), "inconclusive"),
         (lambda dw, h: np.prod(1.01 + 0.3 * dw, axis=1), vb.Convergence(1, strong=0.5), "fail"),
     ],

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 from scipy import stats
@@ -12,12 +13,16 @@ from variatebench.validators._core.sample import Sample
 from variatebench.validators._core.validator import Finding, Tally, Validator, register_validator
 from variatebench.validators._data.types import Array, Floats
 from variatebench.validators._statistics.evidence import (
+    BOUND_COUNT,
+    BOUND_Z,
     CONSTANT,
     RELATED_SEEDS,
     TOO_REGULAR,
     Evidence,
     Family,
     conclude,
+    normal,
+    poisson_excess,
     worst,
 )
 
@@ -61,7 +66,13 @@ class NearSeeds(Validator[Claim]):
         pooled = np.array([u[:length] for u in uniforms])
         order = np.lexsort([np.random.default_rng(0).random(pooled.size), pooled.ravel()])
         ranks = (np.argsort(order).reshape(pooled.shape) + 0.5) / pooled.size
-        families += [_first_values(ranks, seeds), _steps(ranks), _constant(keys, seeds)]
+        families += [
+            _first_values(ranks, seeds),
+            _steps(ranks),
+            _constant(keys, seeds),
+            _odd_one(ranks, seeds),
+            _shared(keys, seeds),
+        ]
         first = "have first values that bunch or rise in equal steps"
         return conclude(
             families,
@@ -114,3 +125,33 @@ def _constant(keys: Sequence[Array], seeds: Sequence[int]) -> Family:
             p[i] *= len(others) / (count + len(own)) + 1  # any value that is as common would do
     family = worst(Evidence(p.clip(0, 1), 0), lambda i: f"The seed {seeds[i]} gives one value only")
     return replace(family, precedence=CONSTANT)
+
+
+def _odd_one(ranks: Floats, seeds: Sequence[int]) -> Family:
+    """One seed's level or spread, against chance and against the scatter of the other seeds."""
+    means = np.array([ranks, 2 * np.abs(ranks - 0.5)]).mean(axis=2)  # both of uniforms
+    count = len(seeds)
+    off = (means - means.mean(axis=1, keepdims=True)) * count / (count - 1)
+    others = np.array([np.delete(means, i, axis=1).std(axis=1, ddof=1) for i in range(count)]).T
+    # Dependence within every stream widens that scatter, and is not the seeds' fault.
+    error = np.maximum(others * 2, (12 * ranks.shape[1]) ** -0.5) * np.sqrt(count / (count - 1))
+    told = "The {} of the values on the seed {} is unlike that on the others".format
+    family = worst(normal(off / error), lambda kind, i: told(("level", "spread")[kind], seeds[i]))
+    return replace(family, precedence=RELATED_SEEDS)
+
+
+def _shared(keys: Sequence[Array], seeds: Sequence[int]) -> Family:
+    """Two streams must not have more values in common than the repeats within each suggest."""
+    distinct, counts = zip(*(np.unique(own, return_counts=True) for own in keys), strict=True)
+    ties = sum(float(c @ (c - 1.0)) for c in counts) / 2
+    pairs = max(sum(len(own) * (len(own) - 1) for own in keys) / 2, 1)
+    chance = 2 * (ties + BOUND_Z * np.sqrt(ties) + BOUND_COUNT) / pairs  # that two draws are equal
+    compared = list(pairwise(range(len(keys))))
+    common = np.array([np.intersect1d(distinct[i], distinct[j], True).size for i, j in compared])
+    family = worst(
+        poisson_excess(
+            common, chance * np.array([len(keys[i]) * len(keys[j]) for i, j in compared])
+        ),
+        lambda i: f"The seeds {seeds[i]} and {seeds[i + 1]} give {common[i]:,} of the same values",
+    )
+    return replace(family, precedence=RELATED_SEEDS)

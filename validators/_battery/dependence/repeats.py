@@ -13,6 +13,7 @@ from variatebench.validators._battery.dependence.stretches import (
 from variatebench.validators._core.claim import Claim
 from variatebench.validators._core.sample import Sample
 from variatebench.validators._core.validator import Finding, Tally, Validator, register_validator
+from variatebench.validators._data.types import Floats
 from variatebench.validators._statistics.evidence import (
     BOUND_COUNT,
     BOUND_Z,
@@ -49,6 +50,7 @@ class Repeats(Validator[Claim]):
         counts = sample.shared(value_counts)
         stretches = sample.shared(find_stretches)
         return {
+            "rare": _rare_pairs(sample) if 2 * counts.max() > len(keys) else np.zeros(2),
             "draws": len(keys) - 1,
             "repeats": int(np.count_nonzero(keys[1:] == keys[:-1])),
             "expected": float(counts @ (counts - 1.0)) / len(keys),
@@ -64,6 +66,13 @@ class Repeats(Validator[Claim]):
         )
         copies = worst(poisson_excess(repeats, expected), lambda: told)
         families = [replace(copies, precedence=COPIES, advice=CHAIN_ADVICE)]
+        pairs, due = tally["rare"]
+        clumps = (
+            f"Rare values come in runs: {pairs:,.0f} follow another, where chance gives {due:.3g}"
+        )
+        families.append(
+            replace(worst(poisson_excess(pairs, due), lambda: clumps), precedence=COPIES)
+        )
         if tally["periods"] and copies.p > SURPRISE_P:
             told = f"The stream repeats itself after {min(tally['periods']):,} draws"
             recurs = worst(Evidence(SURPRISE_P, 0), lambda: told, tally["stretches"] ** 2)
@@ -74,6 +83,15 @@ class Repeats(Validator[Claim]):
             f"Beyond chance, a share below {bound:.2g} of the draws copy the one before",
             empty=too_wide(bound, (1 - expected / draws) / 2),
         )
+
+
+def _rare_pairs(sample: Sample[Claim]) -> Floats:
+    """Where one value makes up most of the draws: how often two others adjoin, and should."""
+    keys = sample.keys()
+    assert keys is not None
+    rare = keys != np.sort(keys[:_HEAD])[min(len(keys), _HEAD) // 2]
+    count = float(np.count_nonzero(rare))
+    return np.array([np.count_nonzero(rare[1:] & rare[:-1]), count * (count - 1) / len(keys)])
 
 
 @register_validator

@@ -23,17 +23,23 @@ _ENDS = np.r_[:8, -8:0]
 class Reproducible(Validator[Claim]):
     """Two calls with the same seed must give the same output, up to the last few bits.
 
-    Guarantee: never a false alarm. It is tried once, with a small call.
+    Guarantee: never a false alarm. It is tried with a small call, on a fixed seed and on 0.
     """
 
     name = "reproducible"
+    every_stage = True
 
     def tally(self, sample: Sample[Claim]) -> Tally | None:
-        tried = sample.first_claim and sample.reproducible is not None
-        return {"repeats": [sample.reproducible]} if tried else None
+        tried = sample.first_claim and sample.first_of_seed and sample.reproducible is not None
+        problem = "zero" if sample.seed == 0 and not sample.first_of_case else "any"
+        return {"unlike": [] if sample.reproducible else [problem]} if tried else None
 
     def judge(self, claim: Claim, tally: Tally) -> Finding:
-        if all(tally["repeats"]):
+        if set(tally["unlike"]) == {"zero"}:
+            return Finding.impossible(
+                "The seed 0 gave different output twice: it is taken for none"
+            )
+        if not tally["unlike"]:
             return Finding(0, 1.0, ruled_out="The same seed gave the same output twice")
         return Finding.impossible(
             "The same seed gave different output: the generator ignores its rng or seed, at "

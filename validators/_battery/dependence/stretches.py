@@ -24,7 +24,7 @@ from variatebench.validators._statistics.evidence import (
 
 _SURPRISE = 80  # a window is so long that it equals a given other with probability e^-80 at most
 SURPRISE_P = float(np.exp(-_SURPRISE))
-_MAX_WINDOW, _MAX_DRAWS, _HEAD = 1 << 12, 1 << 18, 1 << 14
+_MAX_WINDOW, _MAX_DRAWS, _HEAD = 1 << 13, 1 << 18, 1 << 14
 _KEPT_SHARE, _KEPT_AT_LEAST = 1 / 256, 32
 _ODD = np.uint64(0x9E3779B97F4A7C15)  # 2^64 over the golden ratio
 
@@ -44,7 +44,8 @@ def value_counts(sample: Sample[Claim]) -> Array:
 def find_stretches(sample: Sample[Claim]) -> Stretches:
     keys, counts = sample.keys(_MAX_DRAWS), sample.shared(value_counts)
     assert keys is not None
-    commonest = (counts.max() + BOUND_Z * np.sqrt(counts.max()) + BOUND_COUNT) / counts.sum()
+    most, n = counts.max(), counts.sum()
+    commonest = (most + BOUND_Z * np.sqrt(most * (1 - most / n)) + BOUND_COUNT) / n
     if commonest ** min(_MAX_WINDOW, len(keys) // 4) > SURPRISE_P or commonest >= 1:
         return Stretches(np.empty(0, np.uint64), np.empty(0, np.int64))
     whole = keys.dtype.kind in "iu"

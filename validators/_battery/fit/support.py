@@ -6,7 +6,6 @@ from variatebench.validators._core.claim import Claim
 from variatebench.validators._core.sample import Sample
 from variatebench.validators._core.validator import Finding, Tally, Validator, register_validator
 from variatebench.validators._data.types import Floats
-from variatebench.validators._laws.scalar_law import ScalarDetails
 from variatebench.validators._statistics.evidence import BOUND_COUNT
 
 _KEPT = 4096  # values of each seed, from which the cause of a misfit is worked out
@@ -39,16 +38,12 @@ class Support(Validator[Claim]):
 
 
 def _keep(sample: Sample[Claim]) -> list[Floats]:
-    """The first values of a call and its extremes; of paths, the first one's first two points."""
-    details, values = sample.observation.details, sample.observation.values
-    if isinstance(details, ScalarDetails):
-        x = details.x
-        extremes = [x.min(), x.max()] if len(x) > _KEPT else []
-        not_finite = [np.nan] if len(x) < sample.draws else []
-        return [np.concatenate([x[:_KEPT], extremes, not_finite])]
-    if isinstance(values, np.ndarray) and values.ndim == 2 and values.dtype.kind == "f":
-        return [values[:1, :2].ravel().astype(float)]
-    return []
+    """The first numbers of a call and its extremes; and NaN if a draw gave no number."""
+    if (x := sample.observation.numbers) is None:
+        return []
+    extremes = [x.min(), x.max()] if len(x) > _KEPT else []
+    lost = [np.nan] if sample.observation.impossible and len(x) < sample.draws else []
+    return [np.concatenate([x[:_KEPT], extremes, lost])]
 
 
 def kept_values(tally: Tally) -> Floats:

@@ -41,9 +41,10 @@ class Tails(FitValidator[Claim]):
         if u is None:
             return None
         depths = np.empty((2, 0)) if not len(u) else (u[u < _MASSES[0]], 1 - u[u > 1 - _MASSES[0]])
-        local = np.full((2, len(_MASSES)), slack)
+        local = np.full((2, 2, len(_MASSES)), slack)  # by lighter and heavier, side, and mass
         if observation.slack_at and slack > _MASSES[-1]:
             local = np.minimum(observation.slack_at(np.array([_MASSES, 1 - _MASSES])), slack)
+            local[:, 1] = local[::-1, 1].copy()  # a higher CDF is a lighter upper tail
         tally = {
             "counts": np.array([len(u)]),
             "slack": [slack],
@@ -59,7 +60,7 @@ class Tails(FitValidator[Claim]):
 
     def test(self, claim: Claim, tally: Tally, n: int, slack: float) -> Finding:
         depths = np.min(tally["extremes"], axis=0)
-        allowed = (np.reshape(tally["slack"], (-1, 1, 1)) - tally["spared"]).max(axis=0)
+        allowed = (np.reshape(tally["slack"], (-1, 1, 1, 1)) - tally["spared"]).max(axis=0)
         names = [claim.locate(depths[0]), claim.locate(1 - depths[1])]
         constant = ""
         if claim.scalar_law and "values" in tally:
@@ -68,13 +69,19 @@ class Tails(FitValidator[Claim]):
             if n >= 2 * len(lowest) and (lowest == highest).all():
                 each = "Each call returns one value again and again"
                 constant = f"All {n:,} values are {names[0]}" if np.ptp(lowest) == 0 else each
-        # What is allowed at the next larger mass covers a depth between two of them.
-        above = np.maximum(np.searchsorted(-_MASSES, -depths, side="right") - 1, 0)
-        at_depths = np.where(depths > _MASSES[0], slack, allowed[[0, 1], above])
+        at_depths = np.array(
+            [
+                [
+                    np.interp(depths[side], _MASSES[::-1], way[side, ::-1], right=slack)
+                    for side in (0, 1)
+                ]
+                for way in allowed
+            ]
+        )
         finding = conclude(
             [_counts(claim, tally["beyond"], n, allowed), _extremes(depths, names, n, at_depths)],
             f"Draws reach from {names[0]} to {names[1]}: no tail with more than "
-            f"{(depths + at_depths).max():.2g} of the mass is missing",
+            f"{(depths + at_depths[0]).max():.2g} of the mass is missing",
         )
         return replace(finding, problem=constant, precedence=CONSTANT) if constant else finding
 
@@ -85,8 +92,11 @@ def _levels(side: int, mass: float) -> tuple[float, float]:
 
 def _counts(claim: Claim, beyond: Array, n: int, allowed: Floats) -> Family:
     masses = _MASSES[_MASSES * n >= 0.05]
-    counts, slack = (np.vstack([x, x.sum(axis=0)])[:, : len(masses)] for x in (beyond, allowed))
+    counts, lighter, heavier = (
+        np.vstack([x, x.sum(axis=0)])[:, : len(masses)] for x in (beyond, *allowed)
+    )
     sides = np.array([[1], [1], [2]])
+    slack = np.where(counts < n * masses * sides, lighter, heavier)
 
     def describe(side: int, at: int) -> str:
         below, above = f"below {claim.locate(masses[at])}", f"above {claim.locate(1 - masses[at])}"
@@ -103,9 +113,9 @@ def _counts(claim: Claim, beyond: Array, n: int, allowed: Floats) -> Family:
 
 def _extremes(depths: Any, names: list[str], n: int, slack: Floats) -> Family:
     masses = np.append(depths, 2 * depths.min())
-    allowed = np.append(slack, slack.sum()) + 1e-16
-    none_beyond = n * np.log1p(-np.clip(masses - allowed, 0, 1 - 1e-16))
-    one_so_far = -np.expm1(n * np.log1p(-np.clip(masses + allowed, 0, 1 - 1e-16)))
+    lighter, heavier = np.column_stack([slack, slack.sum(axis=1)]) + 1e-16
+    none_beyond = n * np.log1p(-np.clip(masses - lighter, 0, 1 - 1e-16))
+    one_so_far = -np.expm1(n * np.log1p(-np.clip(masses + heavier, 0, 1 - 1e-16)))
 
     def describe(too_far: int, side: int) -> str:
         name = names[side if side < 2 else int(np.argmin(depths))]
