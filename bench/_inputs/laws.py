@@ -21,6 +21,7 @@ _JOINT = (
     *("multinomial", "multivariate_hypergeom", "dirichlet", "dirichlet_multinomial"),
     *("uniform_direction", "vonmises_fisher", "ortho_group", "special_ortho_group"),
     "unitary_group",
+    *("random_correlation", "random_table"),  # `Distribution` says how to claim these
 )
 
 

@@ -14,6 +14,5 @@ PAIRS = {
     "pick_weights": ("successive_draws", "successive_draws_sorted"),
     "rising_sequences": (DECK, "too_few_riffles[times=12]"),
     "two_sample_labels": ("labels_beside_reference", "biased_shuffle_beside_reference"),
-    "two_sample_ties": ("cauchy_beside_reference", "tail_cut_beside_reference"),
     "whole_draws": ("shuffled[m=4]", "order_chosen_by_12_bits"),
 }

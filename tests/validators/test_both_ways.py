@@ -70,7 +70,7 @@ PAIRS = {
     "two_sample_ks": (REFERENCE, "shape_off_beside_reference"),
     "two_sample_moments": ("paths_beside_reference", "smoothed_beside_reference"),
     "two_sample_tails": (REFERENCE, "tail_cut_beside_reference"),
-    "two_sample_ties": ("atoms_beside_reference", "tail_cut_beside_reference"),
+    "two_sample_ties": (REFERENCE, "tail_cut_beside_reference"),
     "weak_order": ("euler", "euler_claims_weak_two"),
     "windows": (NORMAL, "lagged_fibonacci_sums"),
     **pairs_structures.PAIRS,

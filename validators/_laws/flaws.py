@@ -120,8 +120,8 @@ def _against_mass(
     if ruler is None or len(x) < 2 or not values.size:
         return
     if law.lattice:
-        through = np.cumsum(ruler(law.lattice.values))
-        cells = np.clip(x - law.lattice.first, 0, len(through) - 1).astype(int)
+        through = np.append(0, np.cumsum(ruler(law.lattice.values)))
+        cells = np.clip(x - law.lattice.first + 1, 0, len(through) - 1).astype(int)
         masses, noise = np.diff(through[cells]), np.zeros(len(x) - 1)
     elif discrete:
         masses, noise = _integrals(lambda t: ruler(np.round(t)), x + 0.5)

@@ -27,6 +27,7 @@ class ScalarLaw(Law):
     def __init__(self, source: Any) -> None:
         super().__init__(source)
         self._blurs: dict[int, float] = {}
+        self._fineness: dict[Resolution, bool] = {}
 
     @cached_property
     def lattice(self) -> Lattice | None:
@@ -129,8 +130,11 @@ class ScalarLaw(Law):
         return low, high
 
     def _fine(self, resolution: Resolution) -> bool:
-        tiny = np.array([-resolution.underflow, resolution.underflow])
-        return max(self.blur(resolution), np.ptp(self.cdf(tiny))) < 1e-9
+        """Whether no stored value has noticeable mass: not even 0, or an end of the support."""
+        if resolution not in self._fineness:
+            low, high = resolution.cell(np.append(self.landmarks, 0))
+            self._fineness[resolution] = bool((self.cdf(high) - self.cdf(low)).max() < 1e-9)
+        return self._fineness[resolution]
 
     def at_integers(self, x: Floats) -> Floats:
         result = self.fast_cdf.where_smooth(np.floor(x))

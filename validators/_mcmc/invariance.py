@@ -51,9 +51,6 @@ def _tally(named: dict[str, Floats], group: int) -> Tally:
     tally = {**tally_pairs(named, group), "levels": levels}
     sums = tally["sums"].items()
     tally["by_call"] = {name: [s[1] / np.sqrt(max(s[2], 1e-300))] for name, s in sums}
-    if group > 1:  # an ensemble's mean moves over a much shorter range than its members
-        means = {name: values.reshape(2, -1, group).mean(axis=2) for name, values in named.items()}
-        tally["spans"] = {name: [float(np.ptp(values))] for name, values in means.items()}
     return tally
 
 

@@ -80,9 +80,10 @@ class Distribution(Claim):
             raise OutputError(f"the law's cdf is NaN at x = {x[np.isnan(bounds[1])][0]!s}")
         impossible = impossible or self._outside(values, x, resolution, bounds)
         point = law.landmarks[0]
-        if point == law.landmarks[-1] and not (law.continuous or self.tolerance):
-            # The uniforms would be the bench's own noise.
-            others = np.abs(x - point) > resolution.error(x)
+        width = 0.0 if law.integer else float(Resolution().binary_error(point))
+        if law.landmarks[-1] - point <= width and not self.tolerance:
+            # All the mass is on one double, so the uniforms would be the bench's own noise.
+            others = np.abs(x - point) > resolution.error(x) + 8 * width
             told = f"not the law's only value, {law.name_value(point)}"
             return Observation(impossible=impossible or offenders(others, values, told))
         allowed = self.tolerance + self.granularity(resolution)
@@ -198,4 +199,6 @@ def as_claim(name: str, given: Any) -> Claim:
 
 
 def is_law(value: Any) -> bool:
-    return not isinstance(value, Claim | type) and (hasattr(value, "cdf") or hasattr(value, "rvs"))
+    return not isinstance(value, Claim | type) and any(
+        hasattr(value, name) for name in ("cdf", "rvs", "pmf")
+    )

@@ -116,6 +116,8 @@ def _ties(claim: Distribution, sample: Sample[Claim], details: ScalarDetails) ->
     ordered = np.sort(exact[chosen][_may_tie(details.x[chosen])])
     tied, repeats = np.unique(ordered[1:][ordered[1:] == ordered[:-1]], return_counts=True)
     repeats = repeats * (_masses(claim, details, tied.astype(float)) <= cap)
+    # Where the law has no mass at all, it cannot say how common ties are; the fit is at fault.
+    repeats *= np.abs(claim.scalar_law.fast_cdf(tied.astype(float)) - 0.5) < 0.5
     pairs = n * (n - 1) / 2 / stride
     tally: Tally = {"ties": int(repeats.sum()), "allowed": pairs * cap, "pairs": pairs}
     if (

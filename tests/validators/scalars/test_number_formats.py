@@ -38,6 +38,8 @@ def box_muller(rng, n, bits):
         ),
         (lambda rng, n: 1 / rng.gamma(0.001, size=n), D(stats.invgamma(0.001))),
         (lambda rng, n: rng.normal(100, 1, n).astype("f2"), D(stats.norm(100))),
+        (lambda rng, n: rng.beta(1, 1e-10, n), D(stats.beta(1, 1e-10))),
+        (lambda rng, n: rng.chisquare(1e45, n), D(stats.chi2(1e45))),
         (lambda rng, n: rng.chisquare(0.001, n), D(stats.chi2(0.001))),
         (lambda rng, n: rng.gamma(0.01, size=n).astype("f4"), D(stats.gamma(0.01))),
         (lambda rng, n: rng.pareto(0.01, n), D(stats.lomax(0.01))),
