@@ -1,7 +1,6 @@
 """Where tasks run: in this process, or in worker processes that can be killed."""
 
 import contextlib
-import multiprocessing
 import os
 import signal
 import sys
@@ -18,7 +17,7 @@ from typing import Any, Protocol
 from threadpoolctl import ThreadpoolController
 
 from variatebench._execution import worker
-from variatebench._execution.starting import FreshContext, why_not_fork
+from variatebench._execution.starting import Starter, why_not_fork
 from variatebench._judging.captured import CapturedError
 from variatebench._judging.measure import Outcome, Task, measure
 from variatebench._suites.settings import Settings
@@ -95,14 +94,12 @@ class Workers:
         self._folder = tempfile.TemporaryDirectory(prefix="variatebench-")
         self._traces: dict[futures.Future[Any], Path] = {}
         self._serial = count()
-        self._others = set(multiprocessing.active_children())
+        self._starter = Starter(fork=isinstance(cases, dict))
         self._pool = ProcessPool(
             jobs,
             initializer=worker.start,
             initargs=[cases, settings, search, os.getpid()],
-            context=multiprocessing.get_context("fork")
-            if isinstance(cases, dict)
-            else FreshContext(),
+            context=self._starter,
         )
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", ".*fork.*", DeprecationWarning)
@@ -132,13 +129,15 @@ class Workers:
         return Outcome(error=CapturedError(told, stack))
 
     def close(self) -> None:
-        workers = set(multiprocessing.active_children()) - self._others
+        """Kill this pool's processes and no others, and cancel what they had not finished."""
         self._pool.stop()  # type: ignore[no-untyped-call]
-        for process in workers:
-            _kill_group(process.pid or 0)
+        for leader in self._starter.dismiss():
+            _kill_group(leader)
         for trace in self._traces.values():
             _clean_up(trace, wait=0)
         self._pool.join()
+        for future in self._traces:  # pebble would leave them pending for ever
+            future.cancel()
         self._folder.cleanup()
 
 

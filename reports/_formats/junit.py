@@ -59,7 +59,10 @@ def _tests(case: CaseResult) -> Iterator[xml.Element]:
 
 
 def _test(case: CaseResult, name: str, verdict: Verdict, message: str) -> xml.Element:
-    test = xml.Element("testcase", classname=case.name, name=name)
+    # Jenkins and others read all before a class's last dot as a Java package.
+    if "." in case.name:
+        name = f"{name} of {case.name}"
+    test = xml.Element("testcase", classname=case.name.replace(".", "_"), name=name)
     if verdict in _TAGS:
         outcome = xml.SubElement(test, _TAGS[verdict], type=word(verdict), message=message)
         if verdict in PROBLEMS:

@@ -120,3 +120,15 @@ def test_a_notebook_shows_a_table_of_text():
 )
 def test_numbers_have_sensible_digits(value, text):
     assert number(value) == text
+
+
+def test_junit_classes_survive_a_split_at_the_last_dot():
+    names = ["rayleigh[scale=0.5]", "rayleigh[scale=0_5]", "draws.csv", "plain"]
+    root = ElementTree.fromstring(junit_xml([("suite", run(*map(case, names)))]).encode())
+    shown = [(t.get("classname").rpartition(".")[2], t.get("name")) for t in root.iter("testcase")]
+    assert shown == [
+        ("rayleigh[scale=0_5]", "ks of rayleigh[scale=0.5]"),
+        ("rayleigh[scale=0_5]", "ks"),
+        ("draws_csv", "ks of draws.csv"),
+        ("plain", "ks"),
+    ]
