@@ -1,8 +1,8 @@
 """Reports from stored runs: find them, read those that can be read, and write one report."""
 
-import hashlib
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from os import PathLike
 from pathlib import Path
 
@@ -10,13 +10,18 @@ from variatebench.reports._formats.csv import merged_csv, results_csv
 from variatebench.reports._formats.junit import junit_xml
 from variatebench.reports._formats.markdown import run_markdown
 from variatebench.reports._history.evidence import ALPHA
+from variatebench.reports._history.folder import HistoryFolder, digest, whole_record
 from variatebench.reports._history.history import History
 from variatebench.reports._history.tracks import Entry
 from variatebench.reports._output import PAGE, SUMMARIES, prepare_folder
-from variatebench.reports._page.html import report_html
+from variatebench.reports._record.outline import Outline
+from variatebench.reports._record.outline_file import SUFFIX, read_header, read_outline
 from variatebench.reports._record.results import CaseResult, RunRecord, combine
-from variatebench.reports._record.storage import RUN_FILE, load_run, write_atomically
+from variatebench.reports._record.storage import RUN_FILE, load_run, read_record, write_atomically
+from variatebench.reports._summary.wording import count
 from variatebench.validators._data.errors import UsageError
+
+_ONLY_OUTLINED = "Only the outline of this result is kept, without its plots and seeds."
 
 
 @dataclass(frozen=True)
@@ -26,31 +31,48 @@ class Merged:
     unread: tuple[str, ...]  # why each file that is left out could not be read
 
 
+@dataclass
+class _Copies:
+    """The files that hold one run."""
+
+    outlines: list[Path] = field(default_factory=list)
+    records: list[Path] = field(default_factory=list)
+
+
 def merge(paths: Iterable[str | PathLike[str]], alpha: float = ALPHA) -> Merged:
-    """Read run.json files, run folders and folders of those. One of them must be readable."""
-    files = list(_distinct(file for path in paths for file in _files(Path(path))))
+    """Read run.json files, run folders, histories and folders of those. One run must be read."""
+    files = [file for path in paths for file in _files(Path(path))]
     unread: list[str] = []
-    # A year of nightly records would not fit in memory, and most are needed only in outline.
-    entries = _load(files, unread, whole=set(files) if len(files) == 1 else set())
-    while entries and len(files) > 1:
-        needed = {entry.file for entry in History(entries, alpha).counted}
-        whole = {entry.file: entry for entry in _load(sorted(needed), unread, whole=needed)}
-        entries = [whole.get(e.file, e) for e in entries if e.file in whole or e.file not in needed]
-        if len(whole) == len(needed):
-            break
+    runs = _runs(files)
+    # A year of records would not fit in memory. Only those with a present result are read whole.
+    entries: dict[Entry, _Copies | None] = {}  # with its files, until it has been read whole
+    for copies in runs:
+        if len(runs) == 1 and not copies.outlines:
+            entries |= dict.fromkeys(_read_whole(None, copies, unread))
+        else:
+            entries |= dict.fromkeys(_read_outline(copies, unread), copies)
+    while needed := {e for e in History(list(entries), alpha).counted if entries[e]}:
+        outlined, entries = entries, {}
+        for entry, source in outlined.items():
+            if source and entry in needed:
+                entries |= dict.fromkeys(_read_whole(entry, source, unread))
+            else:
+                entries[entry] = source
     if not entries:
         others = f" (and {len(unread) - 1} more that cannot be read)" if len(unread) > 1 else ""
         raise UsageError(unread[0] + others)
-    history = History(entries, alpha) if len(entries) > 1 else None
-    run = history.run if history else entries[0].run
+    newly_lost, lost_before = _losses(files)
+    unread += newly_lost
+    history = History(list(entries), alpha, lost_before) if len(entries) > 1 else None
+    run = history.run if history else next(iter(entries)).run
     if unread:
         run = replace(run, verdict=combine([run.verdict, "error"]))
     return Merged(run, history, tuple(unread))
 
 
-def write_merged(merged: Merged, folder: str | PathLike[str]) -> None:
+def write_merged(merged: Merged, folder: str | PathLike[str], *, html: bool = True) -> None:
     """Write every report, and no run.json: the records stay as their runs wrote them."""
-    path = prepare_folder(folder, [*SUMMARIES, PAGE])
+    path = prepare_folder(folder, [*SUMMARIES, PAGE] if html else SUMMARIES)
     run, history, unread = merged.run, merged.history, merged.unread
     suites, table = [("variatebench", run)], results_csv(run)
     if history:
@@ -62,39 +84,78 @@ def write_merged(merged: Merged, folder: str | PathLike[str]) -> None:
     write_atomically(path / "junit.xml", junit_xml(suites))
     write_atomically(path / "summary.md", run_markdown(run, history, unread))
     write_atomically(path / "results.csv", table)
-    write_atomically(path / "report.html", report_html(run, history, unread))
+    if html:
+        from variatebench.reports._page.html import report_html
+
+        write_atomically(path / PAGE, report_html(run, history, unread))
 
 
 def _files(path: Path) -> list[Path]:
-    """A path that holds no record is returned too, so that reading it names the cause."""
+    """A path that holds no run is returned too, so that reading it names the cause."""
     try:
         if not path.is_dir():
             return [path]
-        return sorted(path.rglob(RUN_FILE)) or [path / RUN_FILE]
+        return sorted([*path.rglob(RUN_FILE), *path.rglob(f"*{SUFFIX}")]) or [path / RUN_FILE]
     except OSError:
         return [path]
 
 
-def _distinct(files: Iterable[Path]) -> Iterator[Path]:
-    """A record that is named twice, or was copied, is one run."""
-    seen: set[bytes | Path] = set()
-    for file in files:
-        key: bytes | Path
-        try:
-            with file.open("rb") as stream:
-                key = hashlib.file_digest(stream, "sha256").digest() if stream.peek(1) else file
-        except OSError:
-            key = file
-        if key not in seen:
-            seen.add(key)
-            yield file
+def _runs(files: Iterable[Path]) -> list[_Copies]:
+    """A run that is named twice, was copied, or is there with its outline, is one run."""
+    runs: dict[str | Path, _Copies] = {}
+    for file in dict.fromkeys(files):
+        key: str | Path = file
+        is_outline = file.name.endswith(SUFFIX)
+        with suppress(UsageError):  # reading it names the cause
+            if is_outline:
+                key = read_header(file).record
+            elif record := read_record(file):
+                key = digest(record)
+        copies = runs.setdefault(key, _Copies())
+        (copies.outlines if is_outline else copies.records).append(file)
+    return list(runs.values())
 
 
-def _load(files: Iterable[Path], unread: list[str], *, whole: set[Path]) -> list[Entry]:
-    entries = []
-    for file in files:
+def _read_outline(copies: _Copies, unread: list[str]) -> Iterator[Entry]:
+    """The run from the first of its files that can be read, if there is one."""
+    for file in [*copies.outlines, *copies.records[:1]]:
         try:
-            entries.append(Entry(file, load_run(file, outline=file not in whole)))
+            if file in copies.outlines:
+                run, outlines = read_outline(file)
+            else:
+                run = load_run(file, outline=True)
+                outlines = list(map(Outline.of, run.cases))
         except UsageError as error:
             unread.append(str(error))
-    return entries
+        else:
+            yield Entry(file, replace(run, cases=tuple(o.case for o in outlines)), outlines)
+            return
+
+
+def _read_whole(outlined: Entry | None, copies: _Copies, unread: list[str]) -> Iterator[Entry]:
+    """The run in full. Where a history has only its outline, that stands in."""
+    kept = [file for file in map(whole_record, copies.outlines) if file.exists()]
+    for file in [*copies.records, *kept][:1]:
+        try:
+            yield Entry(file, load_run(file))
+        except UsageError as error:
+            unread.append(str(error))
+        else:
+            return
+    if outlined and copies.outlines:
+        cases = (replace(o.result(), notes=(_ONLY_OUTLINED,)) for o in outlined.outlines.values())
+        yield replace(outlined, run=replace(outlined.run, cases=tuple(cases)))
+
+
+def _losses(files: Iterable[Path]) -> tuple[list[str], list[str]]:
+    """Of each history that is shorter than it was: in the first list if that is news."""
+    news: list[str] = []
+    known: list[str] = []
+    for folder in dict.fromkeys(file.parent for file in files if file.name.endswith(SUFFIX)):
+        gone, gone_before = HistoryFolder(folder).missing()
+        runs = f"{count(gone, 'run')} that {folder} once held"
+        if gone > gone_before:
+            news.append(f"{runs}. THE HISTORY IS SHORTER THAN IT WAS; restore it if you can")
+        elif gone:
+            known.append(f"The history is shorter than it was: it lacks {runs}.")
+    return news, known

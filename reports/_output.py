@@ -5,7 +5,7 @@ import os
 import re
 import sys
 import tempfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from datetime import UTC, datetime
 from os import PathLike
@@ -67,14 +67,22 @@ def _is_ours(file: Path) -> bool:
     return False
 
 
-def write_run(run: RunRecord, folder: str | PathLike[str], *, html: bool = True) -> Path | None:
+def write_run(
+    run: RunRecord,
+    folder: str | PathLike[str],
+    *,
+    html: bool = True,
+    record: str = "",
+    is_kept: Callable[[bytes], bool] = lambda record: False,
+) -> Path | None:
     """Write run.json first, since every other file can be made again from it.
 
-    Return the place at which an earlier record is kept, if there was one.
+    `record` is the run's JSON, if the caller has it. An earlier record is copied aside, unless it
+    `is_kept` elsewhere. Return the place of the copy, if there is one.
     """
-    path, record = prepare_folder(folder), to_json(run)
-    with _taking_turns(path):
-        earlier = keep_earlier(path / RUN_FILE, record)
+    path, record = prepare_folder(folder), record or to_json(run)
+    with taking_turns(path):
+        earlier = keep_earlier(path / RUN_FILE, lambda old: old == record.encode() or is_kept(old))
         write_atomically(path / RUN_FILE, record)
         if _is_ours(path / PAGE):  # an earlier run's page must not stand beside this record
             (path / PAGE).unlink()
@@ -88,13 +96,13 @@ def write_run(run: RunRecord, folder: str | PathLike[str], *, html: bool = True)
     return earlier
 
 
-def keep_earlier(file: Path, successor: str = "") -> Path | None:
-    """Copy `file` into the folder `earlier` beside it, unless its `successor` is the same text."""
+def keep_earlier(file: Path, is_kept: Callable[[bytes], bool] = lambda text: False) -> Path | None:
+    """Copy `file` into the folder `earlier` beside it, unless its text `is_kept` anyway."""
     try:
         text, changed = file.read_bytes(), file.stat().st_mtime
     except FileNotFoundError:
         return None
-    if text == successor.encode():
+    if is_kept(text):
         return None
     when = datetime.fromtimestamp(changed, UTC).strftime("%Y-%m-%dT%H%M%S")
     name = f"{file.stem}-{when}-{hashlib.sha256(text).hexdigest()[:8]}{file.suffix}"
@@ -104,7 +112,7 @@ def keep_earlier(file: Path, successor: str = "") -> Path | None:
 
 
 @contextmanager
-def _taking_turns(folder: Path) -> Iterator[None]:
+def taking_turns(folder: Path) -> Iterator[None]:
     """Runs that end at once write one after the other, where the system can lock a folder."""
     with ExitStack() as stack:
         if sys.platform != "win32":

@@ -3,8 +3,6 @@
 import argparse
 from typing import Any
 
-_STATUS = {"pass": 0, "fail": 1}
-
 
 def add_parser(commands: Any) -> None:
     parser = commands.add_parser(
@@ -16,7 +14,7 @@ def add_parser(commands: Any) -> None:
         "runs",
         nargs="+",
         metavar="RUN_DIR",
-        help="a run's folder, its run.json, or a folder of run folders",
+        help="a run's folder, its run.json, a history, or a folder of those",
     )
     parser.add_argument("--out", required=True, metavar="DIR", help="where the report goes")
     parser.add_argument(
@@ -31,6 +29,7 @@ def add_parser(commands: Any) -> None:
 def main(args: argparse.Namespace) -> int:
     from pathlib import Path
 
+    from variatebench._cli.finish import exit_status
     from variatebench.reports._formats.text import summary
     from variatebench.reports._history.evidence import ALPHA
     from variatebench.reports._merge import merge, write_merged
@@ -43,4 +42,4 @@ def main(args: argparse.Namespace) -> int:
     write_merged(merged, args.out)
     print(summary(merged.run, merged.history, merged.unread))
     print(printable(f"Report: {Path(args.out, 'report.html')}"))
-    return _STATUS.get(merged.run.verdict, 3)
+    return exit_status(merged.run)

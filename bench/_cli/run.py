@@ -35,16 +35,22 @@ def add_parser(commands: Any) -> None:
     parser.add_argument(
         "--resume", action="store_true", help="go on with the unfinished run in the --out folder"
     )
+    parser.add_argument(
+        "--history",
+        metavar="DIR",
+        help="add this run to the history in DIR, and report on all its runs",
+    )
     parser.set_defaults(handler=main)
 
 
 def main(args: argparse.Namespace) -> int:
-    from variatebench._cli.finish import finish
+    from variatebench._cli.finish import finish, finish_night
     from variatebench._execution.journal import Journal
     from variatebench._execution.progress import Progress
     from variatebench._execution.runner import Interrupted, run_cases
     from variatebench._suites.selection import select
     from variatebench._suites.settings import resolve
+    from variatebench.reports._nightly import Nightly
     from variatebench.reports._output import prepare_folder
     from variatebench.reports._record.results import CaseResult
     from variatebench.validators._core.validator import require_known
@@ -54,6 +60,9 @@ def main(args: argparse.Namespace) -> int:
     settings = resolve(options.given_settings(args))
     cases = select(args.names, settings)
     require_known(settings.validators)
+    nightly = None if args.history is None else Nightly(args.history, settings.out)
+    if nightly:
+        settings = replace(settings, witnesses=nightly.folder.witnesses())
     journal = Journal(prepare_folder(settings.out))
     if args.resume and args.seed in (None, "random") and journal.root_seed is not None:
         settings = replace(settings, seed=journal.root_seed)
@@ -80,6 +89,8 @@ def main(args: argparse.Namespace) -> int:
         from variatebench._suites import textbook
 
         run = replace(run, tables=textbook.tables(run))
+    if nightly:
+        return finish_night(run, settings, nightly, on_filed=journal.remove)
     status = finish(run, settings)
     if run.complete:
         journal.remove()

@@ -92,7 +92,7 @@ class Workers:
         self.capacity = 3 * jobs
         self._deadline = settings.deadline
         self._folder = tempfile.TemporaryDirectory(prefix="variatebench-")
-        self._traces: dict[futures.Future[Any], Path] = {}
+        self._traces: dict[futures.Future[Any], tuple[Path, float]] = {}
         self._serial = count()
         self._starter = Starter(fork=isinstance(cases, dict))
         self._pool = ProcessPool(
@@ -107,18 +107,19 @@ class Workers:
 
     def submit(self, task: Task) -> "futures.Future[Any]":
         trace = Path(self._folder.name, str(next(self._serial)))
-        future = self._pool.schedule(worker.work, [task, str(trace)], timeout=self._deadline)
-        self._traces[future] = trace
+        deadline = task.deadline or self._deadline
+        future = self._pool.schedule(worker.work, [task, str(trace)], timeout=deadline)
+        self._traces[future] = trace, deadline
         return future
 
     def outcome(self, future: "futures.Future[Outcome]") -> Outcome:
         from pebble import ProcessExpired
 
-        trace = self._traces.pop(future)
+        trace, deadline = self._traces.pop(future)
         try:
             return future.result()
         except TimeoutError:
-            told = f"Timed out: one seed took more than {self._deadline:g} s (see --timeout)."
+            told = f"Timed out: one seed took more than {deadline:g} s (see --timeout)."
         except ProcessExpired as error:
             told = f"The worker process crashed, with {_ending(error.exitcode)}."
         except Exception as error:  # such as a tally that cannot be sent back
@@ -133,7 +134,7 @@ class Workers:
         self._pool.stop()  # type: ignore[no-untyped-call]
         for leader in self._starter.dismiss():
             _kill_group(leader)
-        for trace in self._traces.values():
+        for trace, _ in self._traces.values():
             _clean_up(trace, wait=0)
         self._pool.join()
         for future in self._traces:  # pebble would leave them pending for ever

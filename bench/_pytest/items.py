@@ -1,7 +1,8 @@
 """The part of the pytest plugin that needs the bench: running cases and writing the report."""
 
+import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -13,12 +14,12 @@ from variatebench._pytest.host import Host
 from variatebench._suites.plugins import load_plugins
 from variatebench._suites.settings import resolve
 from variatebench.generators._registry import USER, Case
-from variatebench.reports._output import write_run
 from variatebench.reports._record.storage import case_from_json, to_json
 from variatebench.reports._run import Run
 from variatebench.validators._data.errors import UsageError
 
 Node = pytest.Item | pytest.Collector
+Witnesses = Mapping[str, tuple[Mapping[str, Any], ...]]
 
 
 class CaseItem(pytest.Item):
@@ -89,9 +90,7 @@ def entries_of(runs: Iterable[Run], test: str, in_full: bool) -> list[dict[str, 
     ]
 
 
-def write_report(
-    entries: Sequence[dict[str, Any]], bench: Host, folder: Path, started: float, complete: bool
-) -> None:
+def gather(entries: Sequence[dict[str, Any]], bench: Host, started: float, complete: bool) -> Run:
     """One run of all the tests' cases, in an order that does not depend on the workers."""
     results = []
     seen: Counter[str] = Counter()
@@ -102,5 +101,14 @@ def write_report(
         seen[name] += 1
         results.append(replace(case, name=name if seen[name] == 1 else f"{name} #{seen[name]}"))
     settings = bench.session_settings(resolve({}))
-    run = assemble(results, settings, started=started, complete=complete)
-    write_run(run, folder, html=settings.html)
+    return assemble(results, settings, started=started, complete=complete)
+
+
+def witnesses_of(test: str, known: Witnesses) -> Witnesses:
+    """The witnesses of one test's cases, under the names that they had before `gather`."""
+    found: dict[str, tuple[Mapping[str, Any], ...]] = {}
+    for name, points in known.items():
+        if test.endswith(f"::{name}") or name.startswith(f"{test}: "):
+            own = re.sub(r" #\d+$", "", name.removeprefix(f"{test}: "))
+            found[own] = (*found.get(own, ()), *points)
+    return found

@@ -23,6 +23,7 @@ from variatebench._suites.points import read_point, write_point
 from variatebench.validators._data.errors import UsageError
 
 if TYPE_CHECKING:
+    from variatebench._pytest.output import Output
     from variatebench._suites.settings import Settings
     from variatebench.reports._run import Run
 
@@ -46,6 +47,21 @@ def pytest_addoption(parser: pytest.Parser) -> None:
     add("--variatebench-probes", type=int, metavar="P", help="points that a search explores")
     add("--variatebench-at", type=read_point, metavar="NAME=VALUE", help="one point of a search")
     add("--variatebench-report", metavar="DIR", help="write run.json and the report here")
+    add("--variatebench-history", metavar="DIR", help="add the run to this history, report on all")
+
+
+def _open_output(config: pytest.Config) -> Output | None:
+    report, history = map(config.getoption, ("variatebench_report", "variatebench_history"))
+    if history == "":  # as from a shell variable that is not set
+        raise pytest.UsageError("--variatebench-history needs the name of a folder")
+    if not report and not history:
+        return None
+    from variatebench._pytest.output import Output
+
+    try:
+        return Output(config.invocation_params.dir, report, history)
+    except UsageError as error:
+        raise pytest.UsageError(str(error)) from None
 
 
 def pytest_configure(config: pytest.Config) -> None:
@@ -76,15 +92,8 @@ class Bench:
         from_controller = getattr(config, "workerinput", {})
         self._is_worker = bool(from_controller)
         self._fresh_seed: int = from_controller.get("variatebench_seed", secrets.randbits(48))
-        folder = config.getoption("variatebench_report")
-        self._folder = config.invocation_params.dir / folder if folder else None
-        if self._folder:
-            from variatebench.reports._output import prepare_folder
-
-            try:
-                prepare_folder(self._folder)
-            except UsageError as error:
-                raise pytest.UsageError(str(error)) from None
+        self._output = _open_output(config)
+        self._closing_lines: list[str] = []
         self._share, self._calls = _OUTSIDE_TESTS, 0
         self._test: pytest.Item | None = None
         self._owners: dict[str, str] = {}  # the test module that runs each registered case
@@ -108,6 +117,11 @@ class Bench:
         if "seed" not in given or replayed:
             settings = replace(settings, seed=shared.seed)
         settings = replace(settings, at=self._at)
+        if self._output and self._test:
+            from variatebench._pytest.items import witnesses_of
+
+            known = witnesses_of(self._test.nodeid, self._output.witnesses)
+            settings = replace(settings, witnesses=known)
         if self._probes and "probes" not in given:
             settings = replace(settings, probes=self._probes)
         if "alpha" in given:
@@ -171,7 +185,7 @@ class Bench:
             report = outcome.get_result()
             # A run that fails in a test that does not is a negative control.
             kept = [run for run in self._runs if run.passed or report.failed]
-            vars(report)["variatebench"] = entries_of(kept, report.nodeid, bool(self._folder))
+            vars(report)["variatebench"] = entries_of(kept, report.nodeid, bool(self._output))
             self._runs.clear()
 
     def pytest_runtest_logreport(self, report: pytest.TestReport) -> None:
@@ -179,21 +193,27 @@ class Bench:
             self._entries += getattr(report, "variatebench", ())
 
     def pytest_sessionfinish(self, session: pytest.Session, exitstatus: int) -> None:
-        if self._folder and self._entries:
-            from variatebench._pytest.items import write_report
+        if self._output and self._entries:
+            from variatebench._pytest.items import gather
 
             stopped = exitstatus == pytest.ExitCode.INTERRUPTED or session.shouldfail
-            write_report(self._entries, self, self._folder, self._started, complete=not stopped)
+            run = gather(self._entries, self, self._started, complete=not stopped)
+            as_expected, self._closing_lines = self._output.write(run)
+            if not as_expected and exitstatus == pytest.ExitCode.OK:
+                session.exitstatus = pytest.ExitCode.TESTS_FAILED
 
     def pytest_terminal_summary(self, terminalreporter: Any) -> None:
+        if self._closing_lines:
+            terminalreporter.section("variatebench history")
+            terminalreporter.write_line("\n".join(self._closing_lines))
         if self._entries:
             seeds = sorted({entry["seed"] for entry in self._entries})
             roots = f"root seed {seeds[0]}" if len(seeds) == 1 else f"{len(seeds)} root seeds"
-            where = f"; results in {self._folder}" if self._folder else ""
+            where = f"; results in {self._output.folder}" if self._output else ""
             terminalreporter.write_line(
                 f"variatebench: {len(self._entries)} case(s), {roots}{where}"
             )
-        elif self._folder:
+        elif self._output:
             terminalreporter.write_line(
                 "variatebench: no test used the bench, so there is no report"
             )

@@ -31,7 +31,7 @@ def run_markdown(
     blocks = [
         f"# {SYMBOLS[run.verdict]} variatebench: {headline(run.verdict)}",
         escape(f"{totals(run)} {history.conditions() if history else conditions(run)}"),
-        *(history.digest() if history else []),
+        *map(escape, history.digest() if history else []),
         *(f"**{escape(caveat)}**" for caveat in caveats(run, unread)),
         *_finding_blocks(findings(run)),
         *(_history_blocks(history) if history else []),

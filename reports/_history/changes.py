@@ -75,7 +75,7 @@ def _case_changes(track: Track, name: str) -> Iterator[tuple[str, str]]:
         yield f"{'newly' if len(streak) == 1 else 'still'} {_state(now)}", since
     elif before.verdict in PROBLEMS:
         was = f"Was {_state(before)} since {_streak(name, entries[:-1])[0].when}."
-        yield "fixed", was + context + _not_rerun(before, now)
+        yield "fixed", was + context + _not_rerun(entries[-2].outlines[name].result(), now)
     elif _comparable(before, now) and before.fingerprint != now.fingerprint:
         yield "stream changed", f"The law holds.{context}"
     yield from _speed_change([entry.cases[name] for entry in entries])

@@ -8,16 +8,21 @@ it ever reaches 1 / a with probability at most a. The levels a of all series add
 """
 
 import math
+from array import array
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from functools import lru_cache
+from itertools import count
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import log_ndtr, ndtri
 
-from variatebench.reports._record.results import CaseResult, RunRecord
+from variatebench.reports._history.tracks import Entry
+from variatebench.reports._record.outline import Heading, Outline
+from variatebench.reports._record.results import CaseResult
 
 ALPHA = 0.001
 # Signals are only nearly normal. The bound holds for any mean and spread up to these, and
@@ -46,7 +51,7 @@ class Series:
     generator: Identity
     source: Source
     log_limit: float
-    values: list[float] = field(default_factory=list)
+    values: "array[float]" = field(default_factory=lambda: array("d"))
     runs: list[int] = field(default_factory=list)  # where each value came from
 
     def log_evidence(self) -> NDArray[np.float64]:
@@ -80,47 +85,61 @@ def identity(case: CaseResult) -> Identity:
     return case.name, case.claims, case.fingerprint
 
 
-def accumulate(runs: Iterable[RunRecord], alpha: float = ALPHA) -> list[Series]:
+def accumulate(entries: Iterable[Entry], alpha: float = ALPHA) -> list[Series]:
     """Every series of the runs, which come oldest first."""
-    series: dict[tuple[Identity, Source], Series] = {}
+    series: dict[Identity, dict[Source, Series]] = defaultdict(dict)
     used: dict[Identity, set[int]] = defaultdict(set)
+    every: list[Series] = []
     cohorts = 0
-    for index, run in enumerate(runs):
-        fresh = dict(_fresh_signals(run, used))
-        born = [key for key in fresh if key not in series]
+    for index, entry in enumerate(entries):
+        born = []
+        for outline in _independent(entry, used):
+            generator = identity(outline.case)
+            own = series[generator]
+            for source, value in _signals(outline):
+                if (one := own.get(source)) is None:
+                    one = own[source] = Series(generator, source, math.inf)
+                    born.append(one)
+                one.values.append(value)
+                one.runs.append(index)
         cohorts += bool(born)
-        series |= {key: Series(*key, log_limit(alpha, cohorts, len(born))) for key in born}
-        for key, value in fresh.items():
-            series[key].values.append(value)
-            series[key].runs.append(index)
-    return list(series.values())
+        for one in born:
+            one.log_limit = log_limit(alpha, cohorts, len(born))
+        every += born
+    return every
 
 
-def _fresh_signals(
-    run: RunRecord, used: dict[Identity, set[int]]
-) -> Iterator[tuple[tuple[Identity, Source], float]]:
-    if run.settings.one_stage:
+def _independent(entry: Entry, used: dict[Identity, set[int]]) -> Iterator[Outline]:
+    """The run's cases that share no seed with an earlier run of the same generator."""
+    if entry.run.settings.one_stage:
         return
-    for case in run.cases:
-        seeds = {row.seed for check in case.checks for row in check.seeds}
-        seeds = seeds or {run.settings.root_seed}
-        seen = used[identity(case)]
-        if case.fingerprint and seen.isdisjoint(seeds):
-            seen |= seeds
-            yield from (((identity(case), source), value) for source, value in _signals(case))
+    for outline in entry.outlines.values():
+        seeds = outline.seeds or (entry.run.settings.root_seed,)
+        seen = used[identity(outline.case)]
+        if outline.case.fingerprint and seen.isdisjoint(seeds):
+            seen.update(seeds)
+            yield outline
 
 
-def _signals(case: CaseResult) -> Iterator[tuple[Source, float]]:
+def _signals(outline: Outline) -> Iterator[tuple[Source, float]]:
+    # A valid p-value gives a score that is no larger, in law, than N(0, 1). Any other gives NaN.
+    scores = np.clip(-ndtri(outline.p_values), _LOWEST_SCORE, CLIP)
+    numbers = [*scores.tolist(), *outline.signals]
+    for source, place in _sources(outline.checks):
+        if not math.isnan(numbers[place]):
+            yield source, numbers[place]
+
+
+@lru_cache(maxsize=4096)  # well above the cases of one night
+def _sources(checks: tuple[Heading, ...]) -> list[tuple[Source, int]]:
+    """What is followed of these checks, and its place among their p-values and then signals."""
     occurrences: Counter[tuple[str, str]] = Counter()
-    for check in case.checks:
+    signal_places = count(len(checks))
+    sources = []
+    for index, check in enumerate(checks):
         name = check.validator, check.claim
         occurrences[name] += 1
-        if check.verdict not in ("pass", "fail", "inconclusive"):
-            continue
-        signals = check.signals
-        if not signals and check.p_value is not None and 0 <= check.p_value <= 1:
-            # A valid p-value gives a score that is no larger, in law, than N(0, 1).
-            signals = {"": float(np.clip(-ndtri(check.p_value), _LOWEST_SCORE, CLIP))}
-        for signal, value in signals.items():
-            if not math.isnan(value):
-                yield Source(*name, signal, occurrences[name]), value
+        places = {signal: next(signal_places) for signal in check.signals} or {"": index}
+        if check.verdict in ("pass", "fail", "inconclusive"):
+            sources += [(Source(*name, s, occurrences[name]), at) for s, at in places.items()]
+    return sources

@@ -18,9 +18,12 @@ _RUNNERS_UP = 5
 
 
 class History:
-    def __init__(self, entries: Sequence[Entry], alpha: float = ALPHA) -> None:
+    def __init__(
+        self, entries: Sequence[Entry], alpha: float = ALPHA, losses: Sequence[str] = ()
+    ) -> None:
         self.entries = chronological(entries)
         self.alpha = alpha
+        self.losses = losses  # a sentence for each folder that lacks runs which it once held
         self.tracks = tracks(self.entries)
 
     @cached_property
@@ -48,7 +51,7 @@ class History:
         }
         ranked = [
             weigh(one, self.entries)
-            for one in accumulate((entry.run for entry in self.entries), self.alpha)
+            for one in accumulate(self.entries, self.alpha)
             if one.generator in present and len(one.values) > 1
         ]
         ranked.sort(key=lambda found: found.series.log_limit - found.log_peak)
@@ -102,7 +105,7 @@ class History:
         return text + (f", and {self.alpha:g} for evidence across runs." if self.evidence else ".")
 
     def digest(self) -> list[str]:
-        """What merging has shown, in a line each for evidence, nights and environments."""
+        """What merging has shown, in a line each for losses, evidence, nights and environments."""
         flagged = len({found.name for found in self.evidence if found.since})
         lines = [f"Over many runs: {flagged:,} flagged by evidence."] if flagged else []
         if any(len(track.entries) > 1 for track in self.tracks):
@@ -115,7 +118,7 @@ class History:
             readings = Counter(row.reading for row in self.grid)
             parts = [f"{r} ({count(readings[r], 'case')})" for r in READINGS if readings[r]]
             lines.append(f"Across environments: {'; '.join(parts)}.")
-        return lines
+        return [*self.losses, *lines]
 
     def _worst(self, versions: list[tuple[Entry, CaseResult]]) -> CaseResult:
         """A case's worst present result; among equals, the newest."""

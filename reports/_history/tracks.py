@@ -8,6 +8,7 @@ from datetime import UTC, datetime, timedelta
 from functools import cached_property
 from pathlib import Path
 
+from variatebench.reports._record.outline import Outline
 from variatebench.reports._record.results import CaseResult, RunRecord
 
 _ONE_NIGHT = timedelta(hours=12)
@@ -16,10 +17,15 @@ _UNDATED = datetime.min.replace(tzinfo=UTC)
 
 @dataclass(frozen=True, eq=False)
 class Entry:
-    """A run, and the file that it came from."""
+    """A run, and the file that it came from.
+
+    The cases of a run that is read in outline have no checks. So of any run but those with a
+    present result, checks are read from `outlines`.
+    """
 
     file: Path
     run: RunRecord
+    stored: Sequence[Outline] = ()  # if it is read in outline
 
     @cached_property
     def time(self) -> datetime:
@@ -40,6 +46,10 @@ class Entry:
     @cached_property
     def cases(self) -> dict[str, CaseResult]:
         return {case.name: case for case in self.run.cases}
+
+    @cached_property
+    def outlines(self) -> dict[str, Outline]:
+        return {one.case.name: one for one in self.stored or map(Outline.of, self.run.cases)}
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,9 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import chain
 
 from variatebench.reports._history.changes import relative_speed
 from variatebench.reports._history.tracks import Track
+from variatebench.reports._record.outline import Outline
 from variatebench.reports._record.results import CaseResult, CheckResult, Verdict
 from variatebench.reports._summary.findings import ruled_out
 from variatebench.reports._summary.methods import draws_per_second
@@ -73,26 +75,25 @@ def sparkline(values: Numbers) -> str:
 def _trend(track: Track, name: str) -> Trend:
     entries = track.timelines[name]
     results = [entry.cases[name] for entry in entries]
-    followed = _followed(results)
+    outlines = [entry.outlines[name] for entry in entries]
+    followed = _followed(outlines, results[-1])
     return Trend(
         name,
         track.latest.environment,
         tuple(entry.when for entry in entries),
         tuple(case.verdict for case in results),
         followed.validator if followed else "",
-        tuple(_effect(case, followed) if followed else None for case in results),
+        tuple(
+            one.effect(followed.validator, followed.claim) if followed else None for one in outlines
+        ),
         tuple(map(draws_per_second, results)),
         relative_speed(results),
     )
 
 
-def _followed(results: Sequence[CaseResult]) -> CheckResult | None:
+def _followed(outlines: Sequence[Outline], latest: CaseResult) -> CheckResult | None:
     """The check that failed last, or else the one whose pass says the most."""
-    failed = [c for case in reversed(results) for c in case.checks if c.verdict == "fail"]
-    candidates = [*failed, *ruled_out(results[-1]), *results[-1].checks]
+    red = (one.result() for one in reversed(outlines) if one.case.verdict == "fail")
+    failed = (check for case in red for check in case.checks if check.verdict == "fail")
+    candidates = chain(failed, ruled_out(latest), latest.checks)
     return next((check for check in candidates if check.effect is not None), None)
-
-
-def _effect(case: CaseResult, like: CheckResult) -> float | None:
-    same = (c for c in case.checks if (c.validator, c.claim) == (like.validator, like.claim))
-    return next((check.effect for check in same), None)

@@ -1,10 +1,11 @@
 """run.json: the record as strict JSON, and back."""
 
+import gzip
 import json
 import math
 import os
-import sys
 import uuid
+import zlib
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
@@ -24,31 +25,47 @@ _EXHIBITS: dict[str, type[Exhibit]] = {"plot": Plot, "heatmaps": Heatmaps, "tabl
 
 def to_json(record: RunRecord | CaseResult) -> str:
     """Strict, compact, ASCII JSON. A number that is not finite is stored as unknown."""
-    data = _converter().unstructure(record)
+    data = converter().unstructure(record)
     if isinstance(record, RunRecord):
         data = {"format": record.format, **data}
+    return json_line(data)
+
+
+def json_line(data: object) -> str:
     return json.dumps(data, allow_nan=False, separators=(",", ":"), default=_from_numpy)
 
 
 def case_from_json(text: str) -> CaseResult:
     try:
-        return _converter().structure(json.loads(text), CaseResult)
+        return converter().structure(json.loads(text), CaseResult)
     except (ValueError, TypeError, cattrs.BaseValidationError) as error:
-        raise UsageError(f"a stored case is damaged: {_cause(error)}") from error
+        raise UsageError(f"a stored case is damaged: {cause(error)}") from error
 
 
 def load_run(path: str | os.PathLike[str], *, outline: bool = False) -> RunRecord:
     """Read a run.json, given the file or its folder. Keys that are not known are ignored.
 
-    An `outline` is what a history needs of an old run, at a fraction of the time and memory.
+    With `outline`, only what an outline needs is read, in a fraction of the time.
     """
     file = Path(path)
+    if os.path.isdir(file):
+        file /= RUN_FILE
+    return parse_run(read_record(file), file, outline=outline)
+
+
+def read_record(file: Path) -> bytes:
+    """The text of a run.json, which a history keeps gzipped."""
     try:
-        if file.is_dir():
-            file /= RUN_FILE
-        data = json.loads(file.read_bytes())
+        return gzip.decompress(file.read_bytes()) if file.suffix == ".gz" else file.read_bytes()
+    except (gzip.BadGzipFile, EOFError, zlib.error) as error:
+        raise UsageError(f"{file} is damaged: {error}") from error
     except OSError as error:
         raise UsageError(f"cannot read {file}: {error.strerror}") from error
+
+
+def parse_run(record: bytes, file: Path, *, outline: bool = False) -> RunRecord:
+    try:
+        data = json.loads(record)
     except (ValueError, RecursionError) as error:
         raise UsageError(f"{file} is damaged: it is not JSON ({error})") from error
     version = data.get("format") if isinstance(data, dict) else None
@@ -62,18 +79,20 @@ def load_run(path: str | os.PathLike[str], *, outline: bool = False) -> RunRecor
         with suppress(AttributeError, KeyError, TypeError):  # damage is named below
             _cut_to_outline(data)
     try:
-        return _converter().structure(data, RunRecord)
+        return converter().structure(data, RunRecord)
     except cattrs.BaseValidationError as error:
-        raise UsageError(f"{file} is damaged: {_cause(error)}") from error
+        raise UsageError(f"{file} is damaged: {cause(error)}") from error
 
 
-def write_atomically(path: str | os.PathLike[str], text: str) -> None:
+def write_atomically(path: str | os.PathLike[str], text: str | bytes) -> None:
     """Replace the file in one step: a reader sees the old text or the new, never a part."""
     file = Path(path)
     draft = file.with_name(f".{file.name}.{uuid.uuid4().hex[:8]}")
     try:
         with draft.open("wb") as stream:
-            stream.write(text.encode("utf-8", "backslashreplace"))
+            stream.write(
+                text.encode("utf-8", "backslashreplace") if isinstance(text, str) else text
+            )
             stream.flush()
             os.fsync(stream.fileno())
         draft.replace(file)
@@ -85,22 +104,20 @@ def write_atomically(path: str | os.PathLike[str], text: str) -> None:
 
 
 def _cut_to_outline(run: dict[str, Any]) -> None:
-    """Drop pictures and prose, and keep each seed of a case once."""
+    """Drop the pictures, and keep each seed of a case once."""
     run.pop("tables", None)
     for case in run["cases"]:
         seeds: dict[int, object] = {}
         for check in case["checks"]:
             seeds |= {row["seed"]: row for row in check.pop("seeds", ())}
-            for key in ("exhibits", "confirmations", "metrics", "interval", "message"):
+            for key in ("exhibits", "confirmations", "metrics", "interval"):
                 check.pop(key, None)
-            for key in check.keys() & {"validator", "verdict", "claim"}:
-                check[key] = sys.intern(check[key])
         if seeds:
             case["checks"][0]["seeds"] = list(seeds.values())
 
 
 @cache
-def _converter() -> cattrs.Converter:
+def converter() -> cattrs.Converter:
     converter = cattrs.Converter()
 
     def read_exhibit(data: Any, _: Any) -> Exhibit:
@@ -168,7 +185,7 @@ def _from_numpy(value: object) -> object:
     raise TypeError(f"a run's record cannot hold a {type(value).__name__}")
 
 
-def _cause(error: Exception) -> str:
+def cause(error: Exception) -> str:
     if isinstance(error, cattrs.BaseValidationError):
         return cattrs.transform_error(error)[0].replace("@ $.", "at ").removesuffix(" @ $")
     return str(error)

@@ -49,7 +49,7 @@ def test_a_bias_of_one_standard_error_is_found_among_the_whole_catalogue():
 
 def test_all_series_share_one_budget_however_many_appear():
     nights = [night(index, fingerprint=str(index // 2)) for index in range(200)]
-    levels = [np.exp(-series.log_limit) for series in accumulate(nights, 0.01)]
+    levels = [np.exp(-series.log_limit) for series in accumulate(history(*nights).entries, 0.01)]
     assert len(levels) == 100
     assert 0.009 < sum(levels) <= 0.01
 
