@@ -18,6 +18,7 @@ def add_parser(commands: Any) -> None:
     parser.add_argument("name", metavar="NAME", help="a case, or a generator for its first case")
     options.add_plugin(parser)
     options.add_suite(parser)
+    options.add_at(parser)
     add = parser.add_argument
     add("-n", dest="draws", type=options.count, metavar="N", help="values, vectors or paths (1000)")
     add("--seed", type=options.count, default=0, metavar="S", help="as in run.json's tables (0)")

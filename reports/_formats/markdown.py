@@ -13,6 +13,7 @@ from variatebench.reports._summary.findings import (
     conditions,
     findings,
     headline,
+    region_text,
     ruled_out,
     totals,
 )
@@ -90,6 +91,8 @@ def _finding_blocks(found: Sequence[Finding]) -> list[str]:
             fenced(case.traceback[-_LONGEST_TRACEBACK:]),
             fenced(case.replay),
         ]
+        for region in item.regions:
+            blocks += [escape(region_text(region)), fenced(region.replay)]
     if len(found) > SHOWN:
         blocks.append(f"And {count(len(found) - SHOWN, 'more case')}: see results.csv.")
     return blocks

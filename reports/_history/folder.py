@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from variatebench.reports._record.outline_file import SUFFIX, Header, outline_bytes, read_header
+from variatebench.reports._record.results import CaseResult
 from variatebench.reports._record.storage import (
     RUN_FILE,
     parse_run,
@@ -23,7 +24,7 @@ from variatebench.validators._data.errors import UsageError
 
 _WHOLE = "whole"
 _WHOLE_RUNS = 7  # a week of nights, to look into a failure that has come and gone
-_WITNESSES = 5  # for one case; each takes a share of its search's budget
+_WITNESSES = 20  # for one case; its search retries the first few that still fit its ranges
 
 
 def digest(record: bytes) -> str:
@@ -33,6 +34,13 @@ def digest(record: bytes) -> str:
 def whole_record(outline: Path) -> Path:
     """Where the record of an outlined run is, for as long as it is kept."""
     return outline.parent / _WHOLE / f"{outline.name.removesuffix(SUFFIX)}.json.gz"
+
+
+def _witnesses(case: CaseResult) -> list[dict[str, Any]]:
+    """The headline's first, and then one for each separate region in which the case breaks."""
+    regions = case.search.regions if case.search else ()
+    others = [region.witness for region in regions if region.witness != case.witness]
+    return [case.witness, *others] if case.witness else others
 
 
 class HistoryFolder:
@@ -83,7 +91,7 @@ class HistoryFolder:
         file = self.path / f"{started}-{key[:12]}{SUFFIX}"
         if not file.exists():
             missing = self.missing()[0]
-            witnesses = {case.name: case.witness for case in run.cases if case.witness}
+            witnesses = {case.name: found for case in run.cases if (found := _witnesses(case))}
             header = Header(key, len(self.outlines()) + missing + 1, missing, witnesses)
             write_atomically(file, outline_bytes(run, header))
         return file
@@ -100,9 +108,9 @@ class HistoryFolder:
         """For each searched case, the latest points at which it has failed, newest first."""
         found: dict[str, list[Mapping[str, Any]]] = {}
         for header in reversed(self.headers().values()):
-            for name, witness in header.witnesses.items():
-                if witness not in found.setdefault(name, []):
-                    found[name].append(witness)
+            for name, points in header.witnesses.items():
+                known = found.setdefault(name, [])
+                known += [point for point in points if point not in known]
         return {name: tuple(points[:_WITNESSES]) for name, points in found.items()}
 
     def prune(self, spare: Iterable[Path]) -> None:

@@ -26,7 +26,7 @@ class Header:
     record: str  # the SHA-256 of the run.json that is outlined
     position: int  # how many runs its history had ever held, with this one
     missing: int = 0  # how many of those were gone when it was filed
-    witnesses: dict[str, dict[str, Any]] = field(default_factory=dict)  # by case
+    witnesses: dict[str, list[dict[str, Any]]] = field(default_factory=dict)  # by case
 
 
 def outline_bytes(run: RunRecord, header: Header) -> bytes:

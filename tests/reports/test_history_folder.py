@@ -17,7 +17,7 @@ from variatebench.reports._merge import merge, write_merged
 from variatebench.reports._nightly import Nightly
 from variatebench.reports._record.outline import Outline
 from variatebench.reports._record.outline_file import read_outline
-from variatebench.reports._record.results import Performance
+from variatebench.reports._record.results import Performance, Region, SearchResult
 
 RELEASED = Path(__file__).parent / "outline-1"
 
@@ -188,3 +188,11 @@ def test_witnesses_outlive_the_failure_and_the_whole_record(tmp_path):
     shutil.rmtree(tmp_path / "history/whole")
     assert nightly.folder.witnesses() == {"a": ({"lam": 1e16}, {"lam": 2**60 + 1})}
     assert read_outline(nightly.folder.outlines()[1])[1][0].case.witness == points[1]
+
+
+def test_every_region_of_a_search_is_told_and_remembered(tmp_path):
+    regions = tuple(Region("wrong law", {"p": p}, f"Wrong at {p}.") for p in (0.5, 0.9))
+    found = case("a", check("fail"), witness={"p": 0.5}, search=SearchResult({}, regions))
+    nightly = filed(tmp_path, run(found))
+    assert nightly.folder.witnesses() == {"a": ({"p": 0.5}, {"p": 0.9})}
+    assert "Wrong at 0.9." in (tmp_path / "out/summary.md").read_text("utf-8")
