@@ -42,8 +42,8 @@ CASES = {
     "variance, known law": (
         "moments",
         "variance within",
-        1.06**2 - 1,
-        lambda r, n: r.exponential(1.06, n),
+        1.03**2 - 1,
+        lambda r, n: r.exponential(1.03, n),
         vb.Distribution(stats.expon()),
     ),
     "correlation": ("serial_correlation", "above", 0.06 / (1 + 0.06**2), lagged, NORMAL),

@@ -17,8 +17,10 @@ from variatebench.validators._laws.density import DensityLaw
 from variatebench.validators._laws.functions import on_arrays
 from variatebench.validators._laws.law import LEVELS
 from variatebench.validators._laws.scalar_law import ScalarLaw
+from variatebench.validators._laws.scipy_laws import parameters
 
 _NEGLIGIBLE = 1e-10
+_LARGEST = 1e290
 _POINTS = 64  # drawn values, and parts of a suspected stretch, at which the law is asked
 _MISSING = 20  # the mass beyond the extremes of n draws is below this over n, but for 4e-8
 _EXTRA_PANELS = 600  # a density may cost milliseconds a point
@@ -75,6 +77,14 @@ def _disorder(law: ScalarLaw, x: Floats, cdf: Floats) -> Iterator[tuple[Floats, 
     falls = np.maximum.accumulate(cdf) - cdf
     at = np.argmax(falls)
     yield np.full(len(x), falls[at]), f"its cdf falls by {falls[at]:.2g} towards x = {x[at]:.6g}"
+    # Out there, x over the law's scale leaves the range of doubles, and the CDF with it.
+    if (
+        law.continuous
+        and not 1e-15 < (scale := float(parameters(law.source).get("scale", 1))) < 1e15
+    ):
+        tiny, huge = max(scale, 1) / _LARGEST, min(scale, 1) * _LARGEST
+        beyond = np.diff(law.cdf(np.array([-np.inf, -huge, -tiny, tiny, huge, np.inf])))[::2].sum()
+        yield np.full(len(x), beyond), f"its cdf overflows or underflows at the scale {scale:.3g}"
     if law.continuous:  # a step that its neighbours lack is an underflow inside the CDF
         ulp = np.spacing(np.abs(x))
         steps = np.diff([law.cdf(x + k * ulp) for k in (-64, -2, 2, 64)], axis=0)

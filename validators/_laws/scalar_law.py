@@ -71,9 +71,12 @@ class ScalarLaw(Law):
         return callable(pdf) and bool((on_arrays(pdf)(x) > 0).all())
 
     def overflows(self, resolution: Resolution) -> bool:
-        """Whether the law reaches from within the format's range to beyond it."""
+        """Whether the law reaches beyond the format's range, or so near its end as to pass it."""
         sizes = np.abs(self.landmarks)
-        return bool(sizes.min() < resolution.overflow < sizes.max())
+        return bool(
+            sizes.max() > resolution.overflow
+            and (sizes.min() < resolution.overflow or sizes.max() > 1e306)
+        )
 
     def shifted_mass(self, u: Floats, resolution: Resolution) -> Floats:
         """The mass that rounding may move up, and down, across the quantiles at `u`.

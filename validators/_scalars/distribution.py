@@ -81,9 +81,9 @@ class Distribution(Claim):
         impossible = impossible or self._outside(values, x, resolution, bounds)
         point = law.landmarks[0]
         width = 0.0 if law.integer else float(Resolution().binary_error(point))
-        if law.landmarks[-1] - point <= width and not self.tolerance:
-            # All the mass is on one double, so the uniforms would be the bench's own noise.
-            others = np.abs(x - point) > resolution.error(x) + 8 * width
+        if law.landmarks[-1] - point <= 4 * width and not self.tolerance:
+            # All the mass is on one double or its neighbours, so the uniforms would be the bench's own noise.
+            others = np.abs(x - point) > resolution.error(x) + 12 * width
             told = f"not the law's only value, {law.name_value(point)}"
             return Observation(impossible=impossible or offenders(others, values, told))
         allowed = self.tolerance + self.granularity(resolution)

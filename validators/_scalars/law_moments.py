@@ -76,6 +76,7 @@ class SampleMoments:
         self.skewness = third / spread**3
         self.tested = (variance > 1e-6) & nearly_normal(self.skewness, fourth / spread**4 - 3, n)
         self.tested &= 1e-150 < law.deviation < 1e150
+        self.tested &= max(tally["shift"]) < 1  # else the CDF is a staircase of a few doubles
 
         shift, slack = max(tally["shift"]), min(max(tally["slack"]), 0.5)
         ends = claim.scalar_law.quantiles_for_display(np.array([slack, 1 - slack]))

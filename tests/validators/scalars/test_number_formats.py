@@ -100,3 +100,21 @@ def test_correct_draws_pass(judged, generator, claim):
 def test_a_format_hides_no_fault(judged, generator, claim, words):
     verdict, message = judged(generator, claim)
     assert verdict == "fail" and words in message
+
+
+@pytest.mark.parametrize(
+    ("generator", "law"),
+    [
+        (lambda rng, n: rng.laplace(1e8, 1e-12, n), stats.laplace(1e8, 1e-12)),
+        (lambda rng, n: rng.lognormal(-1, 1e-16, n), stats.lognorm(1e-16, scale=np.exp(-1))),
+        (lambda rng, n: rng.laplace(0, 1e302, n), stats.laplace(0, 1e302)),
+        (lambda rng, n: rng.laplace(0, 1.5e308, n), stats.laplace(0, 1.5e308)),
+        (lambda rng, n: rng.lognormal(-500, 1e8, n), stats.lognorm(1e8, scale=np.exp(-500))),
+        (lambda rng, n: rng.lognormal(-500, 250, n), stats.lognorm(250, scale=np.exp(-500))),
+        (lambda rng, n: rng.lognormal(100, 1e4, n), stats.lognorm(1e4, scale=np.exp(100))),
+    ],
+)
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+def test_the_ends_of_the_doubles_are_not_the_generators_fault(judged, generator, law):
+    verdict, message = judged(generator, law, n=10_000)
+    assert verdict in ("pass", "inconclusive"), message

@@ -67,7 +67,9 @@ class TooRegular(Validator[Claim]):
         details, known = sample.observation.details, sample.claim.scalar_law
         if isinstance(details, ScalarDetails) and known and known.continuous:
             law = known.moments
-            if 1 <= law.standard[4] < n / 100:  # else the mean is far from normal
+            if (
+                1 <= law.standard[4] < n / 100 and 1e-150 < law.deviation < 1e150
+            ):  # else the mean is far from normal
                 step = details.resolution.error(np.abs(details.x[:100]).max() * n**0.5)
                 total = np.hypot((details.x.mean() - law.mean) * n, step) / law.deviation
                 scatter["means"] = [total**2 / n if np.isfinite(total) else n, 1]
