@@ -17,6 +17,7 @@ from variatebench.validators._laws.lattice import Lattice, tabulate
 from variatebench.validators._laws.law import Law
 from variatebench.validators._laws.moments import LawMoments, lattice_moments, moments_from_cdf
 from variatebench.validators._laws.resolution import Resolution
+from variatebench.validators._laws.scipy_laws import parameters
 
 Bounds = tuple[Floats, Floats]
 
@@ -70,13 +71,17 @@ class ScalarLaw(Law):
         pdf = getattr(self.source, "pmf" if self.lattice else "pdf", None)
         return callable(pdf) and bool((on_arrays(pdf)(x) > 0).all())
 
-    def overflows(self, resolution: Resolution) -> bool:
-        """Whether the law reaches beyond the format's range, or so near its end as to pass it."""
+    def overflows(self, resolution: Resolution) -> list[float]:
+        """The infinities that correct draws may round to, since the law reaches so far.
+
+        The CDF itself overflows sooner if the law's scale is tiny.
+        """
+        scale = float(parameters(self.source).get("scale", 1))
+        limit = min(resolution.overflow, Resolution().overflow * scale)
         sizes = np.abs(self.landmarks)
-        return bool(
-            sizes.max() > resolution.overflow
-            and (sizes.min() < resolution.overflow or sizes.max() > 1e306)
-        )
+        if sizes.min() > resolution.overflow and sizes.max() < 1e306:
+            return []  # the whole law lies out there, with room to spare
+        return [np.copysign(np.inf, end) for end in self.landmarks[[0, -1]] if abs(end) > limit]
 
     def shifted_mass(self, u: Floats, resolution: Resolution) -> Floats:
         """The mass that rounding may move up, and down, across the quantiles at `u`.

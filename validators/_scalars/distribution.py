@@ -82,7 +82,7 @@ class Distribution(Claim):
         point = law.landmarks[0]
         width = 0.0 if law.integer else float(Resolution().binary_error(point))
         if law.landmarks[-1] - point <= 4 * width and not self.tolerance:
-            # All the mass is on one double or its neighbours, so the uniforms would be the bench's own noise.
+            # With all the mass on a few doubles, the uniforms would be the bench's own noise.
             others = np.abs(x - point) > resolution.error(x) + 12 * width
             told = f"not the law's only value, {law.name_value(point)}"
             return Observation(impossible=impossible or offenders(others, values, told))
@@ -105,9 +105,8 @@ class Distribution(Claim):
         if values.dtype.kind != "f":
             return np.zeros(len(values), bool)
         wrong = ~np.isfinite(values)
-        for end in self.scalar_law.landmarks[[0, -1]] if resolution.lumps_huge else ():
-            if abs(end) > resolution.overflow:
-                wrong &= values != np.copysign(np.inf, end)
+        for infinity in self.scalar_law.overflows(resolution):
+            wrong &= values != infinity
         return np.asarray(wrong)
 
     def _as_doubles(self, values: Array, resolution: Resolution) -> Floats:

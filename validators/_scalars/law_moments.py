@@ -80,9 +80,8 @@ class SampleMoments:
 
         shift, slack = max(tally["shift"]), min(max(tally["slack"]), 0.5)
         ends = claim.scalar_law.quantiles_for_display(np.array([slack, 1 - slack]))
-        far = max(
-            np.abs(ends - law.mean).max() / (law.deviation or 1.0), min(max(tally["far"]), 1e50)
-        )
+        far = max(np.abs(ends - law.mean).max() / (law.deviation or 1.0), max(tally["far"]))
+        self.tested &= far < 1e50  # its fourth power would overflow; `tails` speaks for it
         orders = np.arange(1, 5)
         allowed = (slopes + orders**2 * shift) * shift + 4 * slack * (1 + far) ** orders
         self.blurred = allowed > spread / 2  # rounding would excuse a gross error
