@@ -123,20 +123,44 @@ def rate_matrix(name: str, value: Any) -> Floats:
 
 
 def covariance(name: str, value: Any) -> Floats:
-    """A symmetric, positive semi-definite matrix, judged on the scale of its correlations."""
+    """A symmetric, positive semi-definite matrix, judged on the scale of its correlations.
+
+    A row that is all rounding error, as at the end of a bridge, has no scale of its own. If it
+    spoils the matrix, its covariances are taken to be 0.
+    """
     matrix = _square(name, value)
-    variances = np.abs(np.diag(matrix))
-    scale = np.sqrt(np.where(variances > 1e-14 * variances.max(), variances, variances.max() or 1))
+    variances = np.diag(matrix)
+    largest = np.abs(variances).max() or 1
+    rows = np.maximum(np.abs(matrix).max(axis=0), np.abs(matrix).max(axis=1))
+    # Cancellation leaves errors of one size in the whole row, or none on the diagonal.
+    noise = (variances <= 1e-14 * largest) & (rows <= 1e-10 * largest)
+    noise &= (variances <= 0) | (variances >= 1e-6 * rows)
+    for ignored in noise & (variances <= 0), noise:
+        dropped = (ignored[:, None] | ignored) & ~np.eye(len(matrix), dtype=bool)
+        cleaned = np.where(dropped, 0, matrix)
+        flaw = _covariance_flaw(cleaned[np.ix_(~ignored, ~ignored)], np.flatnonzero(~ignored))
+        if not flaw:
+            return np.asarray(cleaned / 2 + cleaned.T / 2)
+    raise UsageError(f"{name} is not a covariance: it must be {flaw}")
+
+
+def _covariance_flaw(matrix: Floats, rows: Any) -> str:
+    """`rows` numbers the rows of `matrix` as the user does."""
+    if not matrix.size:
+        return ""
+    scale = np.sqrt(np.abs(np.diag(matrix)))
+    scale[scale == 0] = 1e-8 * scale.max() or np.sqrt(np.abs(matrix).max())
     scaled = matrix / np.outer(scale, scale)
     i, j = np.unravel_index(np.abs(scaled - scaled.T).argmax(), matrix.shape)
     if abs(scaled[i, j] - scaled[j, i]) > 1e-8:
-        raise UsageError(
-            f"{name} is not a covariance: it must be symmetric, but entry [{i}, {j}] is "
-            f"{matrix[i, j]:g} and entry [{j}, {i}] is {matrix[j, i]:g}"
+        return (
+            f"symmetric, but entry [{rows[i]}, {rows[j]}] is {matrix[i, j]:g} "
+            f"and entry [{rows[j]}, {rows[i]}] is {matrix[j, i]:g}"
         )
-    if np.linalg.eigvalsh(scaled)[0] < -1e-9 * len(matrix):
-        raise UsageError(
-            f"{name} is not a covariance: it must be positive semi-definite, but has the "
-            f"eigenvalue {np.linalg.eigvalsh(matrix)[0]:.4g}"
-        )
-    return (matrix + matrix.T) / 2
+    if np.linalg.eigvalsh(scaled)[0] >= -1e-9 * len(matrix):
+        return ""
+    flaw = f"positive semi-definite, but has the eigenvalue {np.linalg.eigvalsh(matrix)[0]:.4g}"
+    i, j = np.unravel_index(np.abs(np.triu(scaled, 1)).argmax(), matrix.shape)
+    if abs(scaled[i, j]) > 1 + 1e-8 and min(matrix[i, i], matrix[j, j]) > 0:
+        flaw += f": entry [{rows[i]}, {rows[j]}] means a correlation of {scaled[i, j]:.4g}"
+    return flaw
