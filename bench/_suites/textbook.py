@@ -35,9 +35,26 @@ N = 50_000
 VALIDATORS = ("ks", "quadratic_variation", "transition_matrix")
 
 _BINS = 500
-_PATH_STEPS = 100
+_PATH_STEPS, _FIGURE_STEPS = 100, 250
 _CHAIN_SHOWN, _CHAIN_STEPS = 20, 1000
 _MAX_DRAWN = 2**20
+_SPOT, _DRIFT, _VOLATILITY = 100, 0.1, 0.3
+# The table's third row simulates again, from a matrix that was itself counted on 1,000 steps.
+_ESTIMATED_MATRIX = (
+    (0.19, 0.38, 0.12, 0.10, 0.21),
+    (0.21, 0.19, 0.11, 0.29, 0.20),
+    (0.09, 0.21, 0.30, 0.19, 0.21),
+    (0.09, 0.31, 0.11, 0.29, 0.20),
+    (0.30, 0.21, 0.10, 0.10, 0.29),
+)
+_CHAINS: dict[str, dict[str, Any]] = {
+    "textbook_chain[law=1]": {"initial": TEXTBOOK_INITIAL_LAWS[0], "rows": TEXTBOOK_MATRIX},
+    "textbook_chain[law=2]": {"initial": TEXTBOOK_INITIAL_LAWS[1], "rows": TEXTBOOK_MATRIX},
+    "textbook_chain[law=2,estimated]": {
+        "initial": TEXTBOOK_INITIAL_LAWS[1],
+        "rows": _ESTIMATED_MATRIX,
+    },
+}
 
 
 def textbook_uniform(seed: int, n: int) -> Floats:
@@ -56,10 +73,14 @@ def textbook_brownian(seed: int, n: int, steps: int = _PATH_STEPS) -> Floats:
 
 
 def textbook_chain(
-    seed: int, n: int, initial: tuple[float, ...], steps: int = _CHAIN_SHOWN
+    seed: int,
+    n: int,
+    initial: tuple[float, ...],
+    steps: int = _CHAIN_SHOWN,
+    rows: Any = TEXTBOOK_MATRIX,
 ) -> Integers:
     """Inversion row by row, from the LCG's second uniform on: seed/m would always give state 0."""
-    return markov_chain(LCG.lcg48(seed), n, TEXTBOOK_MATRIX, initial=initial, steps=steps)
+    return markov_chain(LCG.lcg48(seed), n, rows, initial=initial, steps=steps)
 
 
 def _from_seed(seed: int) -> LCG:
@@ -68,8 +89,8 @@ def _from_seed(seed: int) -> LCG:
 
 def cases() -> list[Case]:
     chains = [
-        _case(textbook_chain, MarkovChain(TEXTBOOK_MATRIX, initial=law), f"[law={i}]", initial=law)
-        for i, law in enumerate(TEXTBOOK_INITIAL_LAWS, 1)
+        _case(textbook_chain, MarkovChain(given["rows"], initial=given["initial"]), name, **given)
+        for name, given in _CHAINS.items()
     ]
     return [
         _case(textbook_uniform, Distribution(stats.uniform(), bits=48)),
@@ -79,9 +100,9 @@ def cases() -> list[Case]:
     ]
 
 
-def _case(function: Function, claim: Claim, label: str = "", **params: Any) -> Case:
+def _case(function: Function, claim: Claim, name: str = "", **params: Any) -> Case:
     method = (function.__doc__ or "").partition("\n")[0]
-    return Case(function.__name__ + label, function, claim, params, method=method)
+    return Case(name or function.__name__, function, claim, params, method=method)
 
 
 def tables(run: Run) -> tuple[Table, ...]:
@@ -111,8 +132,8 @@ def _tables(run: Run) -> Iterator[Table]:
         yield _NORMAL.table(result, seeds, n, remark)
     if "textbook_brownian" in results:
         yield _brownian_table(seeds, n)
-    chains = [c.params["initial"] for c in cases() if "initial" in c.params and c.name in results]
-    if chains:
+        yield _geometric_table(seeds)
+    if chains := [name for name in _CHAINS if name in results]:
         yield _chain_table(seeds, chains)
     if all(case.name in results for case in cases()):
         yield from estimator_tables(seeds[0])
@@ -204,23 +225,44 @@ def _brownian_table(seeds: tuple[int, ...], n: int) -> Table:
     return Table("Brownian motion", columns, tuple(rows), caption)
 
 
-def _chain_table(seeds: tuple[int, ...], laws: list[tuple[float, ...]]) -> Table:
+def _geometric_table(seeds: tuple[int, ...]) -> Table:
+    times = even_grid(1, _FIGURE_STEPS)
+    paths = [textbook_brownian(seed, 1, _FIGURE_STEPS)[0] for seed in seeds[: len(SEEDS)]]
+    growth = (_DRIFT - _VOLATILITY**2 / 2) * times
+    prices = [_SPOT * np.exp(growth + _VOLATILITY * path) for path in paths]
+
+    def plot(label: str, curves: list[Floats], mean: Floats) -> Plot:
+        lines = (series("line", "", times, curve) for curve in curves)
+        return Plot("", "t", label, (*lines, series("reference", "mean", times, mean)))
+
+    row = plot("W(t)", paths, 0 * times), plot("X(t)", prices, _SPOT * np.exp(_DRIFT * times))
+    caption = (
+        f"One path of {_FIGURE_STEPS} steps for each seed, and on the same paths "
+        "X(t) = X₀ exp((μ − σ²/2) t + σ W(t)), "
+        f"with X₀ = {_SPOT}, μ = {_DRIFT:.0%} and σ = {_VOLATILITY:.0%}."
+    )
+    columns = "Brownian motion", "geometric Brownian motion"
+    return Table("Brownian and geometric Brownian paths", columns, (row,), caption)
+
+
+def _chain_table(seeds: tuple[int, ...], names: list[str]) -> Table:
     size = len(TEXTBOOK_MATRIX)
 
     def heatmap(rows: Any) -> Heatmaps:
         return Heatmaps("", "to", "from", tuple(map(str, range(size))), {"": matrix(rows)})
 
     rows = []
-    for law in laws:
-        seed = seeds[TEXTBOOK_INITIAL_LAWS.index(law) % len(seeds)]
-        path = textbook_chain(seed, 1, law, _CHAIN_STEPS + 1)[0]
+    for name in names:
+        law, claimed = _CHAINS[name]["initial"], _CHAINS[name]["rows"]
+        seed = seeds[list(_CHAINS).index(name) % len(seeds)]
+        path = textbook_chain(seed, 1, law, _CHAIN_STEPS + 1, claimed)[0]
         moves = np.bincount(path[:-1] * size + path[1:], minlength=size**2).reshape(size, size)
         start = series("steps", "", range(_CHAIN_SHOWN + 1), path[: _CHAIN_SHOWN + 1])
         rows.append(
             (
                 str(seed),
                 " ".join(f"{p:.2f}" for p in law),
-                heatmap(TEXTBOOK_MATRIX),
+                heatmap(claimed),
                 Plot("", "step", "state", (start,)),
                 heatmap(moves / moves.sum(axis=1, keepdims=True)),
             )
@@ -233,4 +275,6 @@ def _chain_table(seeds: tuple[int, ...], laws: list[tuple[float, ...]]) -> Table
         f"empirical matrix after {_CHAIN_STEPS:,} steps",
     )
     caption = "The stream's first uniform is left out: it is so small that it always gives state 0."
+    if any(_CHAINS[name]["rows"] is _ESTIMATED_MATRIX for name in names):
+        caption += " The last row's matrix is itself an estimate, from 1,000 steps of the chain."
     return Table("A Markov chain", columns, tuple(rows), caption)

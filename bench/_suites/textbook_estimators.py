@@ -15,13 +15,18 @@ from variatebench.validators._data.exhibits import Table
 from variatebench.validators._data.types import Floats
 
 _N = 50_000
-_WORK = ("integrand", "function", "inside")  # the parameters whose calls are the cost
+_WORK = (
+    "integrand",
+    "function",
+    "inside",
+    "expectation",
+)  # the parameters whose calls are the cost
 
 
 def estimator_tables(seed: int) -> list[Table]:
     """Every estimator of the catalogue, driven by the 48-bit LCG."""
     trials = [_Trial.of(case, seed) for case in CATALOGUE if case.family == "estimators"]
-    return [_estimates(trials), _efficiency(trials)]
+    return [_estimates(trials), _efficiency(trials), _controls(seed)]
 
 
 @dataclass(frozen=True)
@@ -34,7 +39,7 @@ class _Trial:
 
     @classmethod
     def of(cls, case: Case, seed: int) -> "_Trial":
-        (claim,) = case.build_claims()
+        claim = case.build_claims()[0]
         assert isinstance(claim, Estimate)
         # Each case has its own stretch of the stream, so that the rows err independently.
         start = np.random.default_rng([seed, zlib.crc32(case.name.encode())])
@@ -78,6 +83,37 @@ def _estimates(trials: list[_Trial]) -> Table:
         ("estimator", "true value", "estimate", "95% interval", "holds the true value"),
         tuple(rows),
         f"{_N:,} values each, from the LCG. One interval in twenty is expected to miss.",
+    )
+
+
+def _controls(seed: int) -> Table:
+    """Y = exp(ΣU) − 1 with the control Z = ΣU, by the number of uniforms."""
+    rows = []
+    for dim in (1, 5, 10):
+        u = LCG.lcg48(np.random.default_rng([seed, dim])).random((_N, dim))
+        z = u.sum(axis=1)
+        (plain, covariance), (_, control) = np.cov(np.expm1(z), z)
+        mean, square = np.e - 1, (np.e**2 - 1) / 2  # of e^U
+        moments = (
+            (plain, covariance, control),
+            (square**dim - mean ** (2 * dim), dim * mean ** (dim - 1) * (3 - np.e) / 2, dim / 12),
+        )
+        correlations = [c / np.sqrt(y * z) for y, c, z in moments]
+        rows.append(
+            (
+                str(dim),
+                *(f"{c / z:.2f}" for _, c, z in moments),
+                *(f"{r:.2%}" for r in correlations),
+                *(f"{1 / (1 - r * r):.2f}" for r in correlations),
+            )
+        )
+    measured = "best coefficient b", "correlation", "reduction factor"
+    return Table(
+        "A control variate in more and more dimensions",
+        ("d", *(title for name in measured for title in (name, "in theory"))),
+        tuple(rows),
+        f"Y = exp(U₁ + … + U_d) − 1 with the control Z = U₁ + … + U_d, on {_N:,} points from the "
+        "LCG. b is Cov(Y, Z) / Var(Z), and the factor is 1 / (1 − correlation²).",
     )
 
 

@@ -3,7 +3,8 @@
 import numpy as np
 from scipy import stats
 
-from variatebench.generators._processes.hedging import HALF_YEAR, delta_hedge, expected_pnl
+from variatebench.generators._processes.hedging import HALF_YEAR, delta_hedge
+from variatebench.generators._processes.hedging_claims import expected_pnl
 from variatebench.validators._data.exhibits import Plot, Table, series
 
 PATHS = 100_000

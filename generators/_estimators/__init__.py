@@ -1,8 +1,8 @@
 """Monte Carlo estimators. Each returns n independent values whose mean is the estimate."""
 
 from variatebench.generators._estimators.conditioning import (
+    conditional_mean,
     conditional_sampling,
-    stratified_sampling,
 )
 from variatebench.generators._estimators.correlation import (
     antithetic,
@@ -12,11 +12,13 @@ from variatebench.generators._estimators.correlation import (
 from variatebench.generators._estimators.importance import change_of_measure, importance_sampling
 from variatebench.generators._estimators.plain import hit_or_miss, sample_mean
 from variatebench.generators._estimators.result import MonteCarloResult
+from variatebench.generators._estimators.strata import stratified_sampling
 
 __all__ = [
     "MonteCarloResult",
     "antithetic",
     "change_of_measure",
+    "conditional_mean",
     "conditional_sampling",
     "control_coefficient",
     "control_variate",

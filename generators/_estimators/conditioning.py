@@ -1,9 +1,7 @@
-"""Estimators that remove a part of the randomness: by integrating it out, or by fixing strata."""
+"""Estimators that remove a part of the randomness by integrating it out."""
 
-import itertools
-from collections.abc import Sequence
 from functools import partial
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 from scipy import integrate, stats
@@ -12,21 +10,17 @@ from variatebench.generators._estimators.plain import finite_values
 from variatebench.generators._registry import register
 from variatebench.generators._variates.discrete import geometric
 from variatebench.generators._variates.inputs import (
-    edges_of,
     method_of,
-    one_of,
     sample,
-    uniforms,
 )
+from variatebench.generators._variates.joint import Joint
+from variatebench.generators._variates.transformation import erlang
 from variatebench.validators import Estimate
 from variatebench.validators._data.arguments import finite, integer, require
-from variatebench.validators._data.types import Floats, Function, Integers, RandomSource
+from variatebench.validators._data.types import Floats, Function, RandomSource
 from variatebench.validators._laws.scipy_laws import is_integer
 
-Allocation = Literal["proportional", "optimal"] | Sequence[int]
-
-_AT_ONCE = 2**20  # terms or points held in memory
-_NODES = 512  # in each stratum, to find the integrand's spread there
+_AT_ONCE = 2**20  # terms held in memory
 
 
 def _random_sum_claim(x: float, term: Any, count: Any) -> Estimate:
@@ -66,76 +60,31 @@ def conditional_sampling(rng: RandomSource, n: int, x: float, term: Any, count: 
     return np.where(counts > 0, cdf(room), float(x >= 0))
 
 
-def _allocate(shares: Floats, points: int) -> Integers:
-    """Whole numbers, at least 1 each, that make the sum of share² / count least.
-
-    The sum is convex in each count, so giving each next point where it helps most is optimal.
-    """
-    counts = np.maximum(1, np.floor(shares / shares.sum() * (points - shares.size))).astype(
-        np.int64
-    )
-    while counts.sum() < points:
-        counts[np.argmax(shares**2 / counts / (counts + 1))] += 1
-    return np.asarray(counts)
+def _exceeds_given(y: Floats, z: Floats) -> Floats:
+    """P(X > y + z) for a standard exponential X."""
+    return np.asarray(np.exp(-y - z))
 
 
-def stratum_counts(
-    integrand: Function, edges: Floats, points: int, allocation: Allocation
-) -> Integers:
-    widths = np.diff(edges)
-    if not isinstance(allocation, str):
-        rule = f"be 'proportional', 'optimal' or {widths.size} counts, one for each stratum"
-        require(np.shape(allocation) == widths.shape, "allocation", allocation, rule)
-        return np.array([integer(f"allocation[{i}]", k, 1) for i, k in enumerate(allocation)])
-    points = integer("points", points, widths.size)
-    if one_of("allocation", allocation, ("proportional", "optimal")) == "proportional":
-        return _allocate(widths, points)
-    nodes = edges[:-1, None] + widths[:, None] * (np.arange(_NODES) + 0.5) / _NODES
-    spreads = finite_values("integrand", integrand, nodes.ravel()).reshape(nodes.shape).std(axis=1)
-    return _allocate(widths * spreads if spreads.any() else widths, points)
-
-
-def _strata_claim(edges: Sequence[float], allocation: Allocation) -> Estimate:
-    """e^x on [0, 1] with ten points. Its spread in the two halves is as 1 to √e, or 4 to 6."""
-
-    def variance(low: float, high: float) -> float:
-        square = (high - low) * (np.exp(2 * high) - np.exp(2 * low)) / 2
-        return float(square - (np.exp(high) - np.exp(low)) ** 2)
-
-    strata = list(itertools.pairwise(edges))
-    counts = (4, 6) if allocation == "optimal" else [10 * (high - low) for low, high in strata]
-    within = sum(variance(*ends) / count for ends, count in zip(strata, counts, strict=True))
-    return Estimate(np.e - 1, variance=within, baseline=variance(0, 1) / 10)
+def _race_claim(expectation: Function) -> Estimate:
+    """With Y ~ Gamma(2) and Z ~ Exp(3), E exp(-s(Y + Z)) = (1 + s)^-2 · 3/(3 + s)."""
+    require(expectation is _exceeds_given, "expectation", expectation, "come with a claim")
+    value, square = (3 / (3 + s) / (1 + s) ** 2 for s in (1, 2))
+    return Estimate(value, variance=square - value**2, baseline=value * (1 - value))
 
 
 @register(
     params={
-        "proportional": {"integrand": np.exp},
-        "optimal": {"integrand": np.exp, "allocation": "optimal"},
-        "uneven_strata": {"integrand": np.exp, "edges": (0, 0.1, 0.4, 1)},
+        "race": {
+            "expectation": _exceeds_given,
+            "law": [partial(erlang, shape=2), stats.expon(scale=1 / 3)],
+        }
     },
-    claims=_strata_claim,
+    claims=_race_claim,
 )
-def stratified_sampling(
-    rng: RandomSource,
-    n: int,
-    integrand: Function,
-    edges: Any = (0, 0.5, 1),
-    points: int = 10,
-    allocation: Allocation = "proportional",
-) -> Floats:
-    """An integral as the sum of sample means over strata, each with a fixed share of the points.
+def conditional_mean(rng: RandomSource, n: int, expectation: Function, law: Any) -> Floats:
+    """Conditional Monte Carlo: E[h(X) | V] in the place of h(X), at a draw of V.
 
-    The strata lie between the `edges`, and each value takes `points` calls of the integrand. They
-    go to the strata in proportion to width, or to width times the integrand's standard deviation
-    ("optimal"). `allocation` may also list the counts, which then replace `points`.
+    `expectation(v1, ..., vd)` is that conditional mean. `law` is that of V: a scipy distribution
+    or a generator, of numbers or vectors, or a list of independent ones.
     """
-    cuts = edges_of(edges)
-    counts = stratum_counts(integrand, cuts, points, allocation)
-    starts, widths = np.repeat(cuts[:-1], counts), np.repeat(np.diff(cuts), counts)
-    weights = widths / np.repeat(counts, counts)
-    out = np.empty(integer("n", n, 0))
-    for block in np.array_split(out, out.size * weights.size // max(_AT_ONCE, weights.size) + 1):
-        x = starts + widths * uniforms(rng, block.size, weights.size)
-        block[:] = finite_values("integrand", integrand, x.ravel()).reshape(x.shape) @ weights
-    return out
+    return finite_values("expectation", expectation, *Joint.of("law", law).points(rng, n).T)

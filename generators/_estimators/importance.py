@@ -1,7 +1,6 @@
 """Estimators that draw where the integrand matters, and weight the draws to make up for it."""
 
 import math
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -10,8 +9,9 @@ from scipy import integrate, special, stats
 from variatebench.generators._estimators.plain import finite_values
 from variatebench.generators._registry import register
 from variatebench.generators._variates.inputs import method_of, open_uniforms, refuse_where
+from variatebench.generators._variates.joint import Joint
 from variatebench.validators import Estimate
-from variatebench.validators._data.arguments import finite, positive, require
+from variatebench.validators._data.arguments import finite, positive
 from variatebench.validators._data.types import Floats, Function, RandomSource
 
 _QUARTER_TURN = np.pi / 2
@@ -54,14 +54,13 @@ def importance_sampling(rng: RandomSource, n: int, integrand: Function, proposal
     """An integral over the proposal's support: integrand over density, at a draw from it.
 
     `proposal` is a scipy distribution or an object with `pdf` and `ppf`, or a list of them, one
-    for each coordinate.
+    for each coordinate. One of scipy's laws of vectors will also do.
     """
-    laws = proposal if isinstance(proposal, Sequence) else [proposal]
-    require(laws, "proposal", proposal, "be a distribution, or a list of them")
-    u = open_uniforms(rng, n, len(laws))
-    x = [method_of("proposal", law, "ppf")(u[:, i]) for i, law in enumerate(laws)]
-    density = math.prod(method_of("proposal", law, "pdf")(x[i]) for i, law in enumerate(laws))
-    return finite_values("integrand", integrand, *x) / density
+    law = Joint.of("proposal", proposal)
+    x = law.points(rng, n)
+    density = law.density(x)
+    refuse_where(density == 0, "the density of proposal must not underflow", density, *x.T)
+    return finite_values("integrand", integrand, *x.T) / density
 
 
 def _beyond_threshold(x: Floats) -> Floats:

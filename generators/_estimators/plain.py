@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from variatebench.generators._estimators.domain import domain_of
 from variatebench.generators._registry import register
 from variatebench.generators._variates.inputs import Box, evaluate, refuse_where
 from variatebench.generators._variates.theory import ball_volume
@@ -75,8 +76,17 @@ def _mean_claim(integrand: Function) -> Estimate:
     claims=_mean_claim,
 )
 def sample_mean(
-    rng: RandomSource, n: int, integrand: Function, low: Any = 0.0, high: Any = 1.0
+    rng: RandomSource,
+    n: int,
+    integrand: Function,
+    low: Any = 0.0,
+    high: Any = 1.0,
+    *,
+    law: Any = None,
 ) -> Floats:
-    """An integral over a box: its volume times the integrand at a uniform point."""
-    box = Box.between(low, high)
-    return box.volume * finite_values("integrand", integrand, *box.points(rng, n).T)
+    """An integral over a box: its volume times the integrand at a uniform point.
+
+    Given a `law` in place of the box, it estimates E integrand(X).
+    """
+    domain, volume = domain_of(low, high, law)
+    return volume * finite_values("integrand", integrand, *domain.points(rng, n).T)

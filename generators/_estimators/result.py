@@ -1,6 +1,7 @@
 """An estimate with its confidence interval, kept so that partial results merge exactly."""
 
 import math
+import sys
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -56,13 +57,20 @@ class MonteCarloResult:
 
     @property
     def variance(self) -> float:
-        """The unbiased variance of one value."""
-        require(self.count > 1, "the number of values", self.count, "be at least 2 for a variance")
-        return float((self.squares - self.total**2 / self.count) / (self.count - 1))
+        """The unbiased variance of one value; infinite if it is beyond the doubles."""
+        variance = self._exact_variance()
+        return float(variance) if variance <= sys.float_info.max else math.inf
 
     @property
     def standard_error(self) -> float:
-        return math.sqrt(self.variance / self.count)
+        """Right also where its square is too large or too small for a double."""
+        variance = self._exact_variance()
+        half = (variance.numerator.bit_length() - variance.denominator.bit_length()) // 2
+        return math.ldexp(math.sqrt(float(variance / Fraction(4) ** half) / self.count), half)
+
+    def _exact_variance(self) -> Fraction:
+        require(self.count > 1, "the number of values", self.count, "be at least 2 for a variance")
+        return (self.squares - self.total**2 / self.count) / (self.count - 1)
 
     def interval(self, confidence: float = 0.95) -> tuple[float, float]:
         """Student's interval: exact for normal values, and for others as the count grows."""

@@ -22,10 +22,12 @@ def gibbs_normal(rng: np.random.Generator, x: Any, mean: Any, cov: Any) -> Float
 
     A sweep in fixed order keeps its target, but is not reversible.
     """
-    target, x = MultivariateNormal(mean, cov), targets.states(x)
+    target, x = MultivariateNormal(mean, cov), targets.states(rng, x)
     size = len(target.mean)
     require(x.shape[1:] == (size,), "the shape of x", x.shape, f"be (n, {size})")
-    require(np.linalg.matrix_rank(target.cov) == size, "cov", cov, "not be singular")
+    sd = np.sqrt(np.maximum(np.diag(target.cov), 0))
+    regular = sd.all() and np.linalg.matrix_rank(target.cov / np.outer(sd, sd)) == size
+    require(regular, "cov", cov, "not be singular")
     centred = x - target.mean
     for j, row in enumerate(np.linalg.inv(target.cov)):
         centred[:, j] += rng.standard_normal(len(x)) / np.sqrt(row[j]) - centred @ row / row[j]

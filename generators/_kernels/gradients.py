@@ -22,7 +22,7 @@ def mala(
     rng: np.random.Generator, x: Any, log_density: Function, gradient: Function, h: float = 0.1
 ) -> Floats:
     """Metropolis-adjusted Langevin: the step x + h ∇log p + √(2h) Z, with Hastings's correction."""
-    x, h = targets.states(x), positive("h", h)
+    x, h = targets.states(rng, x), positive("h", h)
     noise = rng.standard_normal(x.shape)
     proposal = x + h * gradient_at(gradient, x) + np.sqrt(2 * h) * noise
     noise_back = (x - proposal - h * gradient_at(gradient, proposal)) / np.sqrt(2 * h)
@@ -43,7 +43,7 @@ def hmc(
 
     It makes `leaps` steps of the size `h`, with a unit mass.
     """
-    x, h, leaps = targets.states(x), positive("h", h), integer("leaps", leaps, minimum=1)
+    x, h, leaps = targets.states(rng, x), positive("h", h), integer("leaps", leaps, minimum=1)
     momentum = rng.standard_normal(x.shape)
     energy = half_square(momentum) - log_density_at(log_density, x)
     proposal = x

@@ -31,7 +31,7 @@ def random_walk_metropolis(
     `log_density` takes all the states, and is −inf outside the support. On N(0, 1), a share
     (2/π) arctan(2/scale) of the steps is accepted.
     """
-    x = targets.states(x)
+    x = targets.states(rng, x)
     proposal = x + positive("scale", scale) * rng.standard_normal(x.shape)
     there, here = (targets.log_density_at(log_density, y) for y in (proposal, x))
     return accept(rng, x, proposal, there - here)

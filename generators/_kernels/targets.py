@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
+from variatebench.generators._variates.inputs import draw_count
 from variatebench.validators import Invariant
 from variatebench.validators._data.arguments import require
 from variatebench.validators._data.types import Floats, Function
@@ -13,9 +14,10 @@ MEAN, COV = np.array([1.0, -2]), np.array([[1.0, 1.2], [1.2, 4]])
 _PRECISION = np.linalg.inv(COV)
 
 
-def states(x: Any) -> Floats:
+def states(rng: np.random.Generator, x: Any) -> Floats:
     values = np.asarray(x, dtype=float)
     require(values.ndim in (1, 2), "the shape of x", values.shape, "be (n,) or (n, d)")
+    draw_count(rng, len(values))
     return values
 
 

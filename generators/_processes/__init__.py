@@ -24,7 +24,12 @@ from variatebench.generators._processes.gaussian import (
 from variatebench.generators._processes.geometric import correlated_brownian, correlated_gbm, gbm
 from variatebench.generators._processes.hedging import delta_hedge, hedge_pnl
 from variatebench.generators._processes.jumps import markov_jump
-from variatebench.generators._processes.levy import compound_poisson, gamma_process, variance_gamma
+from variatebench.generators._processes.levy import (
+    compound_poisson,
+    compound_poisson_jumps,
+    gamma_process,
+    variance_gamma,
+)
 from variatebench.generators._processes.poisson import (
     nhpp_inversion,
     nhpp_thinning,
@@ -37,6 +42,7 @@ from variatebench.generators._processes.schemes import (
     richardson,
     three_point_euler,
 )
+from variatebench.generators._processes.sequential import markov_process
 
 __all__ = [
     "brownian_bridge",
@@ -46,6 +52,7 @@ __all__ = [
     "cev",
     "cir",
     "compound_poisson",
+    "compound_poisson_jumps",
     "correlated_brownian",
     "correlated_gbm",
     "cox",
@@ -59,6 +66,7 @@ __all__ = [
     "ito_gaussian",
     "markov_chain",
     "markov_jump",
+    "markov_process",
     "milstein",
     "nhpp_inversion",
     "nhpp_thinning",

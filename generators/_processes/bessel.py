@@ -13,9 +13,9 @@ from variatebench.generators._processes import bessel_claims
 from variatebench.generators._processes.geometric import gbm
 from variatebench.generators._processes.grids import even_grid, uneven_grid
 from variatebench.generators._registry import register
+from variatebench.generators._variates.inputs import draw_count
 from variatebench.validators._data.arguments import (
     finite,
-    integer,
     non_negative,
     positive,
     require,
@@ -24,6 +24,9 @@ from variatebench.validators._data.arguments import (
 from variatebench.validators._data.types import Floats
 
 _HUGE_MEAN = 1e10
+# Rounding S^power costs 1e-16 / power of the log price, and the expansion about power. They meet
+# near here.
+_NEARLY_GBM = 1e-7
 
 
 def squared_bessel(
@@ -36,7 +39,7 @@ def squared_bessel(
     """
     steps = np.diff(time_grid("times", times))
     require(finite("index", index) > -1, "index", index, "be above -1 unless zero absorbs")
-    paths = np.full((steps.size + 1, integer("n", n, 0)), non_negative("start", start))
+    paths = np.full((steps.size + 1, draw_count(rng, n)), non_negative("start", start))
     for i, h in enumerate(steps):
         paths[i + 1] = _reflected_step(rng, paths[i], h, index)
     return paths.T
@@ -58,7 +61,7 @@ def squared_bessel_absorbed(
     """
     times = time_grid("times", times)
     require(finite("index", index) < 0, "index", index, "be negative for zero to be reached")
-    paths = np.full((times.size, integer("n", n, 0)), non_negative("start", start))
+    paths = np.full((times.size, draw_count(rng, n)), non_negative("start", start))
     hits = np.zeros(paths.shape[1])
     for i, h in enumerate(np.diff(times)):
         paths[i + 1], remaining = _absorbed_step(rng, paths[i], h, index)
@@ -87,7 +90,7 @@ def cir(
     steps = np.diff(time_grid("times", times))
     reversion, variance = positive("reversion", reversion), positive("volatility", volatility) ** 2
     index = 2 * reversion * non_negative("level", level) / variance - 1
-    paths = np.full((steps.size + 1, integer("n", n, 0)), non_negative("start", start))
+    paths = np.full((steps.size + 1, draw_count(rng, n)), non_negative("start", start))
     for i, h in enumerate(steps):
         clock = variance / 4 * h * special.exprel(-reversion * h)
         paths[i + 1] = _reflected_step(rng, paths[i] * np.exp(-reversion * h), clock, index)
@@ -113,8 +116,14 @@ def cev(
     if power == 0:
         return gbm(rng, n, times, drift=drift, volatility=volatility, start=start)
     steps, drift = np.diff(time_grid("times", times)), finite("drift", drift)
+    if abs(power) < _NEARLY_GBM:
+        logs = np.full((steps.size + 1, draw_count(rng, n)), np.log(positive("start", start)))
+        for i, h in enumerate(steps):
+            clock = positive("volatility", volatility) ** 2 * h * special.exprel(-power * drift * h)
+            logs[i + 1] = logs[i] + drift * h + _log_return(rng, logs[i], clock, power / 2)
+        return np.asarray(start * np.exp(logs - logs[0]).T)
     variance = (positive("volatility", volatility) * power / 2) ** 2
-    paths = np.full((steps.size + 1, integer("n", n, 0)), positive("start", start))
+    paths = np.full((steps.size + 1, draw_count(rng, n)), positive("start", start))
     for i, h in enumerate(steps):
         x, clock = paths[i] ** power, variance * h * special.exprel(-power * drift * h)
         if power > 0:
@@ -123,6 +132,16 @@ def cev(
             x = _reflected_step(rng, x, clock, -1 / power)
         paths[i + 1] = np.exp(drift * h) * x ** (1 / power)
     return paths.T
+
+
+def _log_return(rng: np.random.Generator, logs: Floats, clock: float, b: float) -> Floats:
+    """A step of dS = S^(1 − b) dW for a tiny b, where S^b would round to 1.
+
+    S^b has constant noise, and a drift that changes by a share of the order of b within the step.
+    """
+    spread = np.sqrt(clock) * np.exp(-b * logs)
+    move = spread * rng.standard_normal(logs.size) + (b - 1) * spread**2 / 2
+    return np.asarray(np.log1p(b * move) / b)
 
 
 def _reflected_step(rng: np.random.Generator, x: Floats, h: float, index: float) -> Floats:
@@ -159,6 +178,7 @@ register(
     params={
         "index=0.5": {"times": even_grid(2, 10), "index": 0.5},
         "reflected,uneven": {"times": uneven_grid(20, 12), "index": -0.7, "start": 0.5},
+        "far_from_zero": {"times": even_grid(1, 10), "index": 1, "start": 1e11},
     },
     claims=bessel_claims.reflected,
 )(squared_bessel)
@@ -206,6 +226,13 @@ register(
             "elasticity": 1.5,
             "volatility": 0.8,
             "drift": -0.05,
+        },
+        "all_but_gbm": {
+            "times": uneven_grid(3, 10),
+            "elasticity": 1 - 1e-15,
+            "volatility": 0.6,
+            "drift": 0.3,
+            "start": 100,
         },
     },
     claims=bessel_claims.constant_elasticity,

@@ -6,12 +6,24 @@ import numpy as np
 from scipy import special, stats
 
 from variatebench.generators._processes.laws import Law, require_theory
-from variatebench.validators import Claim, Distribution, Mapped, Martingale, Transitions
+from variatebench.validators import (
+    BrownianMotion,
+    Claim,
+    Distribution,
+    Mapped,
+    Martingale,
+    Transitions,
+)
 from variatebench.validators._data.types import Floats
+
+# From here on a limit law is right to 1e-5 of its CDF, and scipy's χ² is slow or fails.
+_LOGNORMAL, _NORMAL = 1e-6, 1e10
 
 
 def reflected(times: Floats, index: float, start: float) -> Claim:
     def law(s: float, t: float, x: Floats) -> Any:
+        if np.min(x) / (t - s) > _NORMAL:
+            return stats.norm(x + (2 * index + 2) * (t - s), 2 * np.sqrt(x * (t - s)))
         return stats.ncx2(2 * index + 2, x / (t - s), scale=t - s)
 
     return Transitions(times, law, start=start)
@@ -45,7 +57,10 @@ def constant_elasticity(
 ) -> list[Claim]:
     """The laws behind Schroder's option formulas (1989)."""
     b = 1 - elasticity
-    require_theory(b != 0, "cev at elasticity 1, which is gbm")
+    if abs(b) < _LOGNORMAL:
+        growth = drift - volatility**2 / 2
+        logarithm = BrownianMotion(times, drift=growth, volatility=volatility, start=np.log(start))
+        return [Mapped(np.log, logarithm, "log price")]
 
     def law(s: float, t: float, x: Floats) -> Law:
         growth = np.exp(2 * b * drift * (t - s))

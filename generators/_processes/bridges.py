@@ -11,6 +11,7 @@ from variatebench.generators._processes.brownian import brownian_motion
 from variatebench.generators._processes.grids import even_grid, uneven_grid
 from variatebench.generators._processes.laws import require_theory
 from variatebench.generators._registry import register
+from variatebench.generators._variates.inputs import draw_count
 from variatebench.validators import Always, BrownianMotion, Claim, GaussianProcess
 from variatebench.validators._data.arguments import (
     array,
@@ -42,7 +43,7 @@ def brownian_dyadic(
     same seed and `n`, more levels refine the same paths.
     """
     steps = 2 ** integer("levels", levels, 0)
-    n, horizon = integer("n", n, 0), positive("horizon", horizon)
+    n, horizon = draw_count(rng, n), positive("horizon", horizon)
     spread = non_negative("volatility", volatility) * horizon**0.5
     paths = np.full((n, steps + 1), finite("start", start))
     paths[:, -1] += finite("drift", drift) * horizon + spread * rng.standard_normal(n)
@@ -71,13 +72,15 @@ def brownian_refine(
     the known value is kept exactly. `known` is one path, `n` paths, or a simulator
     `known(rng, n, known_times)`. A constant drift has no effect on a bridge.
     """
-    n, times = integer("n", n, 0), time_grid("times", times, from_zero=False)
+    n, times = draw_count(rng, n), time_grid("times", times, from_zero=False)
     knots = time_grid("known_times", known_times, from_zero=False)
     require(knots.size > 1, "known_times", knots, "have at least two points")
     span = f"lie within known_times, from {knots[0]:g} to {knots[-1]:g}"
     for i in (0, -1):
         require(knots[0] <= times[i] <= knots[-1], f"times[{i}]", times[i], span)
     given = known(rng, n, knots) if callable(known) else known
+    if n == 0 == np.size(given):
+        return np.empty((0, times.size))
     values = array("known", given, 1 if np.ndim(given) < 2 else 2)
     shapes = (knots.size,), (n, knots.size)
     require(

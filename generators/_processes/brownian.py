@@ -5,8 +5,9 @@ from numpy.typing import ArrayLike
 
 from variatebench.generators._processes.grids import even_grid, running_sum, uneven_grid
 from variatebench.generators._registry import register
+from variatebench.generators._variates.inputs import draw_count
 from variatebench.validators import BrownianMotion
-from variatebench.validators._data.arguments import finite, integer, non_negative, time_grid
+from variatebench.validators._data.arguments import finite, non_negative, time_grid
 from variatebench.validators._data.types import Floats
 
 
@@ -26,7 +27,8 @@ def brownian_motion(
     steps = np.diff(time_grid("times", times))
     drift, start = finite("drift", drift), finite("start", start)
     spread = non_negative("volatility", volatility) * np.sqrt(steps)
-    increments = rng.standard_normal((integer("n", n, 0), steps.size))
+    n = draw_count(rng, n)
+    increments = rng.standard_normal((n, steps.size))
     increments *= spread
     increments += drift * steps
     return running_sum(increments, start)

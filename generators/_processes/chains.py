@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from variatebench.generators._registry import register
+from variatebench.generators._variates.inputs import offers, uniform_source
 from variatebench.validators import MarkovChain
 from variatebench.validators._data.arguments import (
     integer,
@@ -40,7 +41,7 @@ def markov_chain(
     law = initial_law(initial, len(rows))
     n = integer("n", n, 0)
     length, paths = (n, 1) if steps is None else (integer("steps", steps, 1), n)
-    uniforms = rng.random(length * paths).reshape(length, paths)
+    uniforms = uniform_source(rng).random(length * paths).reshape(length, paths)
     # The initial law is the row of one more state, which every path leaves for good.
     states = walk(np.vstack([rows, law]), np.full(paths, len(rows)), uniforms)
     return states[:, 0] if steps is None else states.T
@@ -52,7 +53,8 @@ def initial_law(initial: Any, size: int) -> Floats:
         state = integer("initial", initial, 0)
         require(state < size, "initial", initial, f"be a state from 0 to {size - 1}, or a law")
         return np.asarray(np.arange(size) == state, dtype=float)
-    law = probabilities("initial", initial)
+    given = initial.pmf(np.arange(size)) if offers(initial, "pmf") else initial
+    law = probabilities("initial", given)
     require(law.size == size, "initial", initial, f"have {size} entries, one for each state")
     return law
 

@@ -16,7 +16,7 @@ def as_function(name: str, value: Curve) -> Function:
     if callable(value):
         return value
     constant = finite(name, value)
-    return lambda *_: constant
+    return lambda t, *_: np.full(np.shape(t), constant)[()]
 
 
 def shaped(name: str, value: Any, shape: tuple[int, ...]) -> Floats:

@@ -1,6 +1,7 @@
 """Cox processes: Poisson arrivals under an intensity that is itself random."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,21 +13,23 @@ from variatebench.generators._processes.events import split, unit_arrivals
 from variatebench.generators._processes.grids import running_sum, uneven_grid
 from variatebench.generators._processes.laws import Law, require_theory
 from variatebench.generators._registry import register
+from variatebench.generators._variates.inputs import draw_count, offers, sample
 from variatebench.validators import Claim, Distribution, Mapped, Moments
-from variatebench.validators._data.arguments import integer, require, time_grid
+from variatebench.validators._data.arguments import require, time_grid
 from variatebench.validators._data.types import Floats, Function, Integers
 
-Intensity = ArrayLike | Callable[[np.random.Generator, int, Floats], ArrayLike]
 
-
-def cox(rng: np.random.Generator, n: int, times: ArrayLike, intensity: Intensity) -> list[Floats]:
+def cox(rng: np.random.Generator, n: int, times: ArrayLike, intensity: Any) -> list[Floats]:
     """A path of the intensity, then arrivals by inverting its integral.
 
     Returns `n` arrays of arrival times up to `times[-1]`. `intensity` is an array
     `(n, len(times))`, or a simulator `intensity(rng, n, times)` of one; shape `(n, 1)` gives each
-    path a constant. The intensity holds each value until the next grid point.
+    path a constant, and so does a scipy distribution.
+    The intensity holds each value until the next grid point.
     """
-    n, times = integer("n", n, 0), time_grid("times", times)
+    n, times = draw_count(rng, n), time_grid("times", times)
+    if offers(intensity, "ppf"):
+        intensity = sample("intensity", intensity, rng, n)[:, None]
     given = intensity(rng, n, times) if callable(intensity) else intensity
     rates = shaped("intensity", given, (n, times.size))
     for extreme in (rates.min(initial=0), rates.max(initial=0)):
@@ -55,15 +58,15 @@ def _cir_intensity(rng: np.random.Generator, n: int, times: Floats) -> Floats:
     )
 
 
-def _cir_survival(times: Floats, t: Floats) -> Floats:
-    """E exp(−∫₀ᵗ intensity), by the noncentral χ² law's Laplace transform, last step first."""
+def _cir_survival(times: Floats, s: Any, t: Any) -> Floats:
+    """E exp(−∫ₛᵗ intensity), by the noncentral χ² law's Laplace transform, last step first."""
     steps = np.diff(times)
-    slope, logarithm = np.zeros(np.shape(t)), np.zeros(np.shape(t))
+    slope, logarithm = np.zeros((2, *np.shape(t - s)))
     for left, h in zip(times[-2::-1], steps[::-1], strict=True):
         kept = np.exp(-_REVERSION * h)
         spread = 1 + slope * _VOLATILITY**2 * (1 - kept) / (2 * _REVERSION)
         logarithm -= 2 * _REVERSION * _LEVEL / _VOLATILITY**2 * np.log(spread)
-        slope = slope * kept / spread + np.clip(t - left, 0, h)
+        slope = slope * kept / spread + np.clip(t - left, 0, h) - np.clip(s - left, 0, h)
     return np.asarray(np.exp(logarithm - slope * _START))
 
 
@@ -91,12 +94,22 @@ def _claims(times: Floats, intensity: Function) -> list[Claim]:
         count = Distribution(stats.nbinom(_SHAPE, 1 / (1 + _SCALE * horizon)))
         cdf = stats.lomax(_SHAPE, scale=1 / _SCALE).cdf
     else:
-        count, cdf = _cir_count(times), lambda t: 1 - _cir_survival(times, t)
+        count, cdf = _cir_count(times), lambda t: 1 - _cir_survival(times, 0, t)
 
     def first(paths: Sequence[Floats]) -> Floats:
         return np.array([path[0] if len(path) else horizon for path in paths])
 
+    def last(paths: Sequence[Floats]) -> Floats:
+        return np.array([horizon - path[-1] if len(path) else horizon for path in paths])
+
+    def after(wait: Floats) -> Floats:
+        """A constant intensity looks the same from the horizon backwards."""
+        if intensity is _gamma_constant:
+            return np.asarray(cdf(wait))
+        return 1 - _cir_survival(times, horizon - wait, horizon)
+
     return [
+        Mapped(last, Distribution(Law(after, 0, horizon)), "wait from the last arrival on"),
         Mapped(first, Distribution(Law(cdf, 0, horizon)), "first arrival, or else the horizon"),
         Mapped(_counts, count, "number of arrivals"),
     ]

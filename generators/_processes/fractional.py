@@ -13,16 +13,17 @@ from scipy import fft
 from variatebench.generators._processes.factors import correlated_normals
 from variatebench.generators._processes.grids import even_grid, uneven_grid
 from variatebench.generators._registry import register
+from variatebench.generators._variates.inputs import draw_count
 from variatebench.validators import Claim, GaussianProcess
 from variatebench.validators._data.arguments import (
     finite,
-    integer,
     non_negative,
     require,
     time_grid,
 )
 from variatebench.validators._data.types import Floats
 
+_EXTREME = 1e100  # beyond such a horizon, its square may leave the range of doubles
 _BLOCK = 2**15  # complex numbers transformed at a time, within the cache
 
 
@@ -39,7 +40,7 @@ def fractional_brownian(
 
     Returns `n` paths from 0 with the variance volatility² t^(2 hurst), shape `(n, len(times))`.
     """
-    n, times = integer("n", n, 0), time_grid("times", times)
+    n, times = draw_count(rng, n), time_grid("times", times)
     require(0 < finite("hurst", hurst) < 1, "hurst", hurst, "lie strictly between 0 and 1")
     volatility = non_negative("volatility", volatility)
     require(method in ("auto", "fft", "cholesky"), "method", method, "be auto, fft or cholesky")
@@ -49,6 +50,8 @@ def fractional_brownian(
     require(even or method != "fft", "times", times, "be evenly spaced for the method fft")
     if even and method != "cholesky":
         return _by_fft(rng, n, steps, hurst, volatility * h**hurst)
+    if not 1 / _EXTREME < times[-1] < _EXTREME:  # the law is self-similar
+        volatility, times = volatility * times[-1] ** hurst, times / times[-1]
     powers = times ** (2 * hurst)
     cov = (powers[:, None] + powers - np.abs(times[:, None] - times) ** (2 * hurst)) / 2
     return volatility * correlated_normals(rng, n, cov)

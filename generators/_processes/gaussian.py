@@ -1,22 +1,23 @@
 """Gaussian processes from their mean and covariance, or from a linear equation: all exact."""
 
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import integrate, special, stats
+from scipy import special, stats
 
 from variatebench.generators._processes.coefficients import Curve, as_function, on_times
 from variatebench.generators._processes.factors import correlated_normals
 from variatebench.generators._processes.grids import even_grid, running_sum, uneven_grid
 from variatebench.generators._processes.laws import require_theory
 from variatebench.generators._registry import register
-from variatebench.validators import Claim, GaussianProcess, Transitions, UsageError
+from variatebench.generators._variates.inputs import draw_count
+from variatebench.generators._variates.quadrature import step_integrals
+from variatebench.validators import Claim, GaussianProcess, Transitions
 from variatebench.validators._data.arguments import (
+    array,
     covariance,
     finite,
-    integer,
     non_negative,
     require,
     time_grid,
@@ -35,7 +36,7 @@ def gaussian_process(
     times = time_grid("times", times, from_zero=False)
     require(callable(cov), "cov", cov, "be a function cov(s, t)")
     matrix = on_times("cov", cov, *np.meshgrid(times, times, indexing="ij"))
-    noise = correlated_normals(rng, integer("n", n, 0), covariance("cov(s, t) on times", matrix))
+    noise = correlated_normals(rng, draw_count(rng, n), covariance("cov(s, t) on times", matrix))
     return on_times("mean", mean, times) + noise
 
 
@@ -47,17 +48,20 @@ def ito_gaussian(
     drift: Curve = 0.0,
     volatility: Curve = 1.0,
     start: float = 0.0,
+    breaks: ArrayLike = (),
 ) -> Floats:
     """Normal increments with the drift and squared volatility integrated over each step.
 
     Returns `n` paths of dX = drift(t) dt + volatility(t) dW, shape `(n, len(times))`. The
-    integrals are adaptive, so the coefficients may jump or bend within a step.
+    coefficients may jump or bend within a step. A feature is found if it spans a thousandth of its
+    step; give the times at which a narrower one begins and ends as `breaks`.
     """
-    times, start = time_grid("times", times), finite("start", start)
-    sigma = as_function("volatility", volatility)
-    means = _integrals("drift", as_function("drift", drift), times)
-    variances = _integrals("the square of volatility", lambda t: sigma(t) ** 2, times)
-    normals = rng.standard_normal((integer("n", n, 0), means.size))
+    n, times, start = draw_count(rng, n), time_grid("times", times), finite("start", start)
+    cuts = array("breaks", np.ravel(breaks), 1) if np.size(breaks) else np.empty(0)
+    mu, sigma = as_function("drift", drift), as_function("volatility", volatility)
+    means = step_integrals("drift", mu, times, cuts)
+    variances = step_integrals("the square of volatility", lambda t: sigma(t) ** 2, times, cuts)
+    normals = rng.standard_normal((n, means.size))
     return running_sum(means + np.sqrt(variances) * normals, start)
 
 
@@ -78,30 +82,12 @@ def ornstein_uhlenbeck(
     steps = np.diff(time_grid("times", times))
     decay, level = non_negative("reversion", reversion) * steps, finite("level", level)
     spreads = non_negative("volatility", volatility) * np.sqrt(steps * special.exprel(-2 * decay))
-    paths = np.empty((steps.size + 1, integer("n", n, 0)))
+    paths = np.empty((steps.size + 1, draw_count(rng, n)))
     paths[0] = finite("start", start)
     paths[1:] = spreads[:, None] * rng.standard_normal(paths[1:].shape)
     for i, pull in enumerate(-np.expm1(-decay)):
         paths[i + 1] += paths[i] + pull * (level - paths[i])
     return paths.T
-
-
-def _integrals(name: str, function: Function, times: Floats) -> Floats:
-    results = []
-    for a, b in pairwise(times):
-        value, error, _, *trouble = integrate.quad(
-            function, a, b, epsabs=0, epsrel=1e-10, limit=200, full_output=True
-        )
-        # An integral that cancels to 0 can never meet a relative tolerance, and needs none.
-        if not np.isfinite(value) or (trouble and error > 1e-6 * _size(function, a, b)):
-            raise UsageError(f"{name} has no finite integral from t = {a:g} to {b:g}")
-        results.append(value)
-    return np.array(results)
-
-
-def _size(function: Function, a: float, b: float) -> float:
-    """The typical magnitude of the integrand, times the length of the interval."""
-    return float((b - a) * np.median([abs(function(t)) for t in np.linspace(a, b, 20)[1:-1]]))
 
 
 def _matern(s: Floats, t: Floats) -> Floats:
@@ -117,10 +103,18 @@ def _steps_up(t: float) -> float:
     return 0.5 if t < 1.3 else 2.0
 
 
+def _busy_week(t: Floats) -> Floats:
+    week, instant = (t > 0.3) & (t < 0.32), (t > 1.5) & (t < 1.50001)
+    return np.asarray(np.where(week, 3.0, 0.2) + 100 * instant)
+
+
 def _ito_claim(times: Floats, drift: Curve, volatility: Curve, start: float) -> Claim:
     variances: dict[Any, Function] = {
         np.exp: lambda t: np.expm1(2 * t) / 2,
         _steps_up: lambda t: np.minimum(t, 1.3) / 4 + 4 * np.maximum(t - 1.3, 0),
+        _busy_week: lambda t: (
+            0.04 * t + 8.96 * np.clip(t - 0.3, 0, 0.02) + 10_040 * np.clip(t - 1.5, 0, 1e-5)
+        ),
     }
     require_theory(drift is np.cos and volatility in variances, "this drift and volatility")
     variance = variances[volatility]
@@ -152,6 +146,12 @@ register(
     params={
         "growing": {"times": uneven_grid(2, 24), "drift": np.cos, "volatility": np.exp, "start": 1},
         "jump_within_a_step": {"times": even_grid(4, 8), "drift": np.cos, "volatility": _steps_up},
+        "narrow_peaks": {
+            "times": even_grid(8, 8),
+            "drift": np.cos,
+            "volatility": _busy_week,
+            "breaks": (1.5, 1.50001),
+        },
     },
     claims=_ito_claim,
 )(ito_gaussian)

@@ -8,11 +8,11 @@ from variatebench.generators._processes.coefficients import per_coordinate
 from variatebench.generators._processes.factors import correlated_normals
 from variatebench.generators._processes.grids import even_grid, running_sum, uneven_grid
 from variatebench.generators._registry import register
+from variatebench.generators._variates.inputs import draw_count
 from variatebench.validators import BrownianMotion, Claim, CorrelatedBrownian, Mapped, Martingale
 from variatebench.validators._data.arguments import (
     covariance,
     finite,
-    integer,
     non_negative,
     positive,
     require,
@@ -34,7 +34,7 @@ def correlated_brownian(
 
     Returns shape `(n, len(times), d)`. `cov` is the covariance per unit time and may be singular.
     """
-    n, steps = integer("n", n, 0), np.diff(time_grid("times", times))[:, None]
+    n, steps = draw_count(rng, n), np.diff(time_grid("times", times))[:, None]
     cov = covariance("cov", cov)
     dim = len(cov)
     drift, start = per_coordinate("drift", drift, dim), per_coordinate("start", start, dim)

@@ -2,17 +2,16 @@
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import special, stats
+from scipy import special
 
+from variatebench.generators._processes import hedging_claims
 from variatebench.generators._processes.geometric import gbm
-from variatebench.generators._processes.grids import end_point, even_grid, running_sum, uneven_grid
-from variatebench.generators._processes.laws import require_theory
+from variatebench.generators._processes.grids import even_grid, running_sum, uneven_grid
 from variatebench.generators._registry import register
-from variatebench.validators import Claim, Mapped, Martingale, Moments
+from variatebench.generators._variates.inputs import draw_count
 from variatebench.validators._data.arguments import (
     array,
     finite,
-    integer,
     positive,
     require,
     time_grid,
@@ -43,11 +42,11 @@ def delta_hedge(
     Returns the `n` values of `hedge_pnl`, or its paths. The prices have the true `volatility`, and
     the drift rate − dividend unless `drift` is given. Only a few are in memory at a time.
     """
-    n, times, spot = integer("n", n, 0), time_grid("times", times), positive("spot", spot)
+    n, times, spot = draw_count(rng, n), time_grid("times", times), positive("spot", spot)
     growth = finite("rate", rate) - finite("dividend", dividend) if drift is None else drift
     result = np.empty((n, times.size) if path else n)
     rows = max(1, _BLOCK // times.size)
-    for i in range(0, n, rows):
+    for i in range(0, max(n, 1), rows):
         prices = gbm(rng, min(rows, n - i), times, drift=growth, volatility=volatility, start=spot)
         result[i : i + rows] = hedge_pnl(
             prices, times, implied=implied, strike=strike, rate=rate, dividend=dividend, path=path
@@ -71,10 +70,13 @@ def hedge_pnl(
     portfolio holds its delta from each time to the next, with dividends reinvested. With `path`,
     returns the P&L at every time, the call being marked at the implied volatility.
     """
-    prices, times = array("prices", prices, 2), time_grid("times", times)
+    times = time_grid("times", times)
+    empty = np.shape(prices) == (0, times.size)
+    prices = np.empty((0, times.size)) if empty else array("prices", prices, 2)
     rule = f"be (n, {times.size}), with a column for each time"
     require(prices.shape[1] == times.size, "the shape of prices", prices.shape, rule)
-    require(prices.min() >= 0, "the lowest price", prices.min(), "not be negative")
+    lowest = prices.min(initial=0)
+    require(lowest >= 0, "the lowest price", lowest, "not be negative")
     strike, rate = positive("strike", strike), finite("rate", rate)
     left = times[-1] - times
     spread = positive("implied", implied) * np.sqrt(left[:-1])
@@ -96,42 +98,6 @@ def hedge_pnl(
     return np.asarray((calls[:, :1] + running_sum(gains) - owed) * np.exp(-rate * left))
 
 
-def expected_pnl(
-    implied: float, volatility: float, forward: float, strike: float, t: float
-) -> float:
-    """Under the drift rate − dividend no hedge gains on average, at any step.
-
-    What remains is the payoff's mean at the implied volatility less that at the true one.
-    """
-
-    def mean_payoff(sigma: float) -> float:
-        price = stats.lognorm(sigma * t**0.5, scale=forward * np.exp(-(sigma**2) * t / 2))
-        weighted = stats.lognorm(sigma * t**0.5, scale=forward * np.exp(sigma**2 * t / 2))
-        return float(forward * weighted.sf(strike) - strike * price.sf(strike))
-
-    return mean_payoff(implied) - mean_payoff(volatility)
-
-
-def _claim(
-    times: Floats,
-    implied: float,
-    volatility: float,
-    spot: float,
-    strike: float,
-    rate: float,
-    dividend: float,
-    drift: float | None,
-    path: bool,
-) -> Claim:
-    require_theory(drift is None, "a drift other than rate − dividend")
-    if path and implied == volatility:
-        discount = np.exp(-rate * np.asarray(times))
-        return Mapped(lambda pnl: pnl * discount, Martingale(times, 0), "discounted P&L")
-    forward = spot * np.exp((rate - dividend) * times[-1])
-    mean = expected_pnl(implied, volatility, forward, strike, times[-1])
-    return Mapped(end_point, Moments(mean), "final P&L") if path else Moments(mean)
-
-
 register(
     params={
         "implied=0.2": {"times": HALF_YEAR, "implied": 0.2, "path": True},
@@ -144,6 +110,13 @@ register(
             "dividend": 0.03,
             "path": True,
         },
+        "hedged_once,drift": {
+            "times": (0, 1.5),
+            "implied": 0.25,
+            "spot": 90,
+            "rate": 0.06,
+            "drift": 0.15,
+        },
     },
-    claims=_claim,
+    claims=hedging_claims.claims,
 )(delta_hedge)

@@ -6,8 +6,9 @@ from numpy.typing import ArrayLike
 from variatebench.generators._processes.chains import initial_law, walk
 from variatebench.generators._processes.events import refuse_too_many, split
 from variatebench.generators._registry import register
+from variatebench.generators._variates.inputs import draw_count
 from variatebench.validators import JumpProcess
-from variatebench.validators._data.arguments import integer, positive, rate_matrix
+from variatebench.validators._data.arguments import positive, rate_matrix
 from variatebench.validators._data.types import Floats, Integers
 
 
@@ -21,7 +22,7 @@ def markov_jump(
     """
     moves = rate_matrix("rates", rates)
     np.fill_diagonal(moves, 0)
-    n, horizon = integer("n", n, 0), positive("horizon", horizon)
+    n, horizon = draw_count(rng, n), positive("horizon", horizon)
     leaving = moves.sum(axis=1)
     refuse_too_many(n * horizon * leaving.min())
     embedded = moves + np.diag(leaving == 0)

@@ -1,7 +1,6 @@
 """Poisson processes on [0, horizon]. Each path is an increasing array of arrival times."""
 
 import numpy as np
-from scipy import integrate
 from scipy.optimize import elementwise
 
 from variatebench.generators._processes.coefficients import Curve, as_function, on_times
@@ -9,8 +8,11 @@ from variatebench.generators._processes.events import refuse_too_many, split, un
 from variatebench.generators._processes.grids import even_grid
 from variatebench.generators._processes.laws import require_theory
 from variatebench.generators._registry import register
-from variatebench.validators import AcceptanceRate, Claim, Draws, PoissonProcess, UsageError
-from variatebench.validators._data.arguments import integer, non_negative, positive, require
+from variatebench.generators._variates.counted import ArrayDraws
+from variatebench.generators._variates.inputs import draw_count
+from variatebench.generators._variates.quadrature import integrals
+from variatebench.validators import AcceptanceRate, Claim, PoissonProcess, UsageError
+from variatebench.validators._data.arguments import non_negative, positive, require
 from variatebench.validators._data.types import Floats, Function
 
 _PROBES = 4096  # steps of the grid on which a user's function is examined before any draw
@@ -21,7 +23,7 @@ def poisson_durations(
 ) -> list[Floats]:
     """Sums of exponential gaps, until the horizon is passed."""
     rate, horizon = non_negative("rate", rate), positive("horizon", horizon)
-    events = unit_arrivals(rng, np.full(integer("n", n, 0), rate * horizon))
+    events = unit_arrivals(rng, np.full(draw_count(rng, n), rate * horizon))
     return split(events.times / rate, events.counts)
 
 
@@ -29,7 +31,7 @@ def poisson_order_statistics(
     rng: np.random.Generator, n: int, rate: float, horizon: float
 ) -> list[Floats]:
     """A Poisson count, then as many uniform times, sorted."""
-    n, mean = integer("n", n, 0), non_negative("rate", rate) * positive("horizon", horizon)
+    n, mean = draw_count(rng, n), non_negative("rate", rate) * positive("horizon", horizon)
     refuse_too_many(n * mean)
     counts = rng.poisson(mean, n)
     paths = split(horizon * rng.random(counts.sum()), counts)
@@ -40,7 +42,7 @@ def poisson_order_statistics(
 
 def nhpp_thinning(
     rng: np.random.Generator, n: int, rate: Curve, horizon: float, bound: float
-) -> Draws:
+) -> ArrayDraws:
     """Candidates at the constant rate `bound`, each kept with probability rate(t)/bound.
 
     The paths are in `.values`; `.accepted` of the `.proposals` candidates were kept. A rate that
@@ -48,11 +50,11 @@ def nhpp_thinning(
     """
     horizon, bound = positive("horizon", horizon), positive("bound", bound)
     _bounded_rates(rate, even_grid(horizon, _PROBES), bound)
-    candidates = unit_arrivals(rng, np.full(integer("n", n, 0), bound * horizon))
+    candidates = unit_arrivals(rng, np.full(draw_count(rng, n), bound * horizon))
     times = candidates.times / bound
     kept = bound * rng.random(times.size) < _bounded_rates(rate, times, bound)
     counts = np.bincount(candidates.owners[kept], minlength=candidates.counts.size)
-    return Draws(split(times[kept], counts), times.size, accepted=int(counts.sum()))
+    return ArrayDraws(split(times[kept], counts), times.size, accepted=int(counts.sum()))
 
 
 def nhpp_inversion(
@@ -71,7 +73,7 @@ def nhpp_inversion(
     require(callable(cumulative), "cumulative", cumulative, "be a function of time")
     grid = even_grid(positive("horizon", horizon), _PROBES)
     table = _rising_values(cumulative, grid)
-    events = unit_arrivals(rng, np.full(integer("n", n, 0), table[-1] - table[0]))
+    events = unit_arrivals(rng, np.full(draw_count(rng, n), table[-1] - table[0]))
     targets = table[0] + events.times
     if inverse is None:
         right = np.clip(table.searchsorted(targets), 1, _PROBES)
@@ -133,7 +135,7 @@ def _late_ramp_total(t: Floats) -> Floats:
 
 
 def _thinning_claims(rate: Curve, horizon: float, bound: float) -> list[Claim]:
-    total, _ = integrate.quad(as_function("rate", rate), 0, horizon, limit=1000)
+    (total,) = integrals("rate", as_function("rate", rate), np.array([0, horizon]), "t")
     return [PoissonProcess(rate, horizon), AcceptanceRate(total / (bound * horizon))]
 
 

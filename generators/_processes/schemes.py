@@ -8,6 +8,9 @@ coefficients are constants, or functions of the time and the states of all paths
     (paths, steps)      (d,)    (paths, d)   (paths, d): one noise drives all coordinates
     (paths, steps, m)   (d,)    (paths, d)   (paths, d, m), or (d, m) if the same for all paths
 
+A `start` with the shape of x gives each path its own. With as many paths as entries, a vector could
+also mean a system; it does unless both coefficients act on each number by itself.
+
 Orders and their conditions: Kloeden and Platen, "Numerical Solution of Stochastic Differential
 Equations", chapters 10, 14 and 15.
 """
@@ -150,7 +153,7 @@ class _Problem:
     h: Floats
     drift: Function
     diffusion: Function
-    start: Floats
+    start: Floats  # of every path
 
     @classmethod
     def checked(cls, dw: Any, h: Any, drift: Any, diffusion: Any, start: Any) -> "_Problem":
@@ -165,11 +168,22 @@ class _Problem:
         sizes = np.full(steps, positive("h", h)) if np.ndim(h) == 0 else array("h", h, 1)
         holds = sizes.size == steps and (sizes > 0).all()
         require(holds, "h", h, f"be one positive step, or {steps} of them as in dw")
-        scalar = np.ndim(start) == 0
-        start = np.asarray(finite("start", start)) if scalar else array("start", start, 1)
-        require(dw.ndim == 2 or not scalar, "start", start, "be a vector if dw has three axes")
         coefficients = _coefficient("drift", drift), _coefficient("diffusion", diffusion)
-        return cls(dw, sizes, *coefficients, start)
+        ndim = min(np.ndim(start), 2)
+        rule = "be a vector if dw has three axes"
+        require(dw.ndim == 2 or ndim, "start", start, rule)
+        if ndim == 2:
+            rule = f"be ({len(dw)}, d), a row for each path"
+            require(len(start) == len(dw), "the shape of start", np.shape(start), rule)
+        if ndim and not len(start) and not len(dw):
+            return cls(dw, sizes, *coefficients, np.empty(np.shape(start)))
+        x = array("start", start, ndim) if ndim else np.asarray(finite("start", start))
+        per_path = ndim == 2 or (
+            dw.ndim == 2
+            and x.size == len(dw) > 1
+            and all(_elementwise(f, sizes.sum() / 3, x) for f in coefficients)
+        )
+        return cls(dw, sizes, *coefficients, x if per_path else np.full((len(dw), *x.shape), x))
 
     def euler_step(self, t: float, x: Floats, h: float, dw: Floats) -> Floats:
         if dw.ndim == 2:
@@ -184,7 +198,7 @@ class _Problem:
 
     def solve(self, step: Step, payoff: Payoff | None, path: bool) -> Floats:
         require(payoff is None or callable(payoff), "payoff", payoff, "be a function")
-        x = np.full((len(self.dw), *self.start.shape), self.start)
+        x = self.start
         visited = [x]
         times = np.cumsum(self.h) - self.h
         for t, h, dw in zip(times.tolist(), self.h.tolist(), _by_step(self.dw), strict=True):
@@ -201,6 +215,18 @@ def _coefficient(name: str, value: Coefficient) -> Function:
     ndim = min(np.ndim(value), 2)
     constant = array(name, value, ndim) if ndim else finite(name, value)
     return lambda t, x: constant
+
+
+def _elementwise(coefficient: Function, t: float, x: Floats) -> bool:
+    """Whether it gives a number what it gives that number among others, as no system does."""
+    x = x + 1e-3 * (1 + np.abs(x)) * np.linspace(0, 1, x.size)  # equal starts would hide a mixing
+    try:
+        with np.errstate(all="ignore"):
+            together = np.broadcast_to(coefficient(t, x), x.shape)[[0, -1]]
+            alone = [np.broadcast_to(coefficient(t, x[[i]]), 1)[0] for i in (0, -1)]
+    except (IndexError, TypeError, ValueError):
+        return False
+    return np.allclose(together, alone, rtol=1e-12, atol=0, equal_nan=True)
 
 
 def _fitted(name: str, value: Any, shape: tuple[int, ...]) -> Floats:

@@ -7,6 +7,7 @@ from scipy import stats
 
 from variatebench.generators._registry import register
 from variatebench.generators._structures.vectors import directions
+from variatebench.generators._variates.inputs import draw_count
 from variatebench.validators import LKJ, Distribution
 from variatebench.validators._data.arguments import covariance, finite, integer, positive, require
 from variatebench.validators._data.types import Floats
@@ -19,7 +20,7 @@ from variatebench.validators._data.types import Floats
 def bartlett(rng: np.random.Generator, n: int, df: float, scale: Any) -> Floats:
     """Wishart matrices from a triangle of normals below a diagonal of χ variates."""
     matrix = covariance("scale", scale)
-    dim, n = len(matrix), integer("n", n, 0)
+    dim, n = len(matrix), draw_count(rng, n)
     require(np.linalg.eigvalsh(matrix)[0] > 0, "scale", scale, "be positive definite")
     require(finite("df", df) > dim - 1, "df", df, f"be above {dim - 1}, the dimension less one")
     lower, i = np.tril(rng.standard_normal((n, dim, dim)), -1), np.arange(dim)
@@ -31,7 +32,7 @@ def bartlett(rng: np.random.Generator, n: int, df: float, scale: Any) -> Floats:
 @register(params=[{"dim": 5, "eta": 2}], claims=lambda dim, eta: LKJ(dim, eta))
 def onion(rng: np.random.Generator, n: int, dim: int, eta: float = 1) -> Floats:
     """LKJ correlations, a row of the factor at a time: a beta radius and a uniform direction."""
-    dim, eta, n = integer("dim", dim, 2), positive("eta", eta), integer("n", n, 0)
+    dim, eta, n = integer("dim", dim, 2), positive("eta", eta), draw_count(rng, n)
     factors = np.zeros((n, dim, dim))
     factors[:, 0, 0] = 1
     for i in range(1, dim):
@@ -44,15 +45,15 @@ def onion(rng: np.random.Generator, n: int, dim: int, eta: float = 1) -> Floats:
 @register(params=[{"dim": 6}], claims=lambda dim: Distribution(stats.ortho_group(dim)))
 def haar_qr(rng: np.random.Generator, n: int, dim: int) -> Floats:
     """Uniform orthogonal matrices: the Q of a normal matrix, with R's diagonal made positive."""
-    dim = integer("dim", dim, 1)
-    q, r = np.linalg.qr(rng.standard_normal((integer("n", n, 0), dim, dim)))
+    n, dim = draw_count(rng, n), integer("dim", dim, 1)
+    q, r = np.linalg.qr(rng.standard_normal((n, dim, dim)))
     return np.asarray(q * np.copysign(1, np.einsum("nii->ni", r))[:, None])
 
 
 @register(claims=lambda: Distribution(stats.special_ortho_group(3)))
 def quaternion_rotation(rng: np.random.Generator, n: int) -> Floats:
     """Uniform rotations in three dimensions, from uniform unit quaternions."""
-    w, x, y, z = directions(rng, integer("n", n, 0), 4).T
+    w, x, y, z = directions(rng, draw_count(rng, n), 4).T
     rows = (
         (0.5 - y * y - z * z, x * y - w * z, x * z + w * y),
         (x * y + w * z, 0.5 - x * x - z * z, y * z - w * x),

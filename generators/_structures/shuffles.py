@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from variatebench.generators._registry import register
+from variatebench.generators._variates.inputs import draw_count, uniforms
 from variatebench.validators import Categorical, Permutation, Subset
 from variatebench.validators._data.arguments import array, integer, require
 from variatebench.validators._data.types import Floats, Integers
@@ -14,11 +15,11 @@ _SUM_TOLERANCE = 1e-8
 
 
 def _gumbel_keys(rng: np.random.Generator, n: int, weights: Any, k: int) -> Floats:
-    given = array("weights", weights, 1)
+    n, given = draw_count(rng, n), array("weights", weights, 1)
     require(given.min() >= 0, "weights", weights, "have no negative entry")
     require(np.count_nonzero(given) >= k, "weights", weights, f"have {k} or more positive entries")
     with np.errstate(divide="ignore"):
-        return np.asarray(np.log(given) + rng.gumbel(size=(integer("n", n, 0), len(given))))
+        return np.asarray(np.log(given) + rng.gumbel(size=(n, len(given))))
 
 
 @register(params={"masked": {"weights": _WEIGHTS}}, claims=lambda weights: Categorical(weights))
@@ -30,7 +31,8 @@ def gumbel_max(rng: np.random.Generator, n: int, weights: Any) -> Integers:
 @register(params=[{"m": 52}], claims=lambda m: Permutation(m))
 def fisher_yates(rng: np.random.Generator, n: int, m: int) -> Integers:
     """From the last position down, swap each with itself or an earlier one."""
-    decks, rows = np.tile(np.arange(integer("m", m, 1)), (integer("n", n, 0), 1)), np.arange(n)
+    n = draw_count(rng, n, "integers")
+    decks, rows = np.tile(np.arange(integer("m", m, 1)), (n, 1)), np.arange(n)
     for i in range(decks.shape[1] - 1, 0, -1):
         j = rng.integers(i + 1, size=len(decks))
         decks[rows, j], decks[:, i] = decks[:, i].copy(), decks[rows, j]
@@ -45,7 +47,7 @@ def reservoir(rng: np.random.Generator, n: int, m: int, k: int) -> Integers:
     """
     m, k = integer("m", m, 1), integer("k", k, 1)
     require(k <= m, "k", k, f"be at most m = {m}")
-    kept = np.tile(np.arange(k), (integer("n", n, 0), 1))
+    kept = np.tile(np.arange(k), (draw_count(rng, n, "integers"), 1))
     for item in range(k, m):
         places = rng.integers(item + 1, size=len(kept))
         rows = np.flatnonzero(places < k)
@@ -75,5 +77,5 @@ def systematic_sample(rng: np.random.Generator, n: int, inclusion: Any) -> Integ
     whole = k > 0 and abs(p.sum() - k) < _SUM_TOLERANCE * k
     require(whole, "inclusion", inclusion, "sum to a positive whole number")
     live = np.flatnonzero(p)
-    points = rng.random((integer("n", n, 0), 1)) + np.arange(k)
+    points = uniforms(rng, n, 1) + np.arange(k)
     return live[np.searchsorted(np.cumsum(p[live])[:-1], points, "right")]

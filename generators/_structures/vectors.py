@@ -7,6 +7,7 @@ import numpy as np
 from scipy import special, stats
 
 from variatebench.generators._registry import register
+from variatebench.generators._variates.inputs import draw_count
 from variatebench.validators import Distribution, JointDensity
 from variatebench.validators._data.arguments import array, integer, positive, probabilities, require
 from variatebench.validators._data.types import Floats, Integers
@@ -19,7 +20,7 @@ def directions(rng: np.random.Generator, n: int, dim: int) -> Floats:
 
 def _log_gammas(rng: np.random.Generator, n: int, shapes: Any) -> Floats:
     """Gamma(a) is Gamma(a + 1) U^(1/a), whose logarithm does not underflow however small a is."""
-    size = integer("n", n, 0), np.size(shapes)
+    size = draw_count(rng, n), np.size(shapes)
     logs = np.log(rng.standard_gamma(np.add(shapes, 1), size))
     return np.asarray(logs - rng.standard_exponential(size) / shapes)
 
@@ -31,7 +32,7 @@ def _log_gammas(rng: np.random.Generator, n: int, shapes: Any) -> Floats:
 def conditional_binomials(rng: np.random.Generator, n: int, trials: int, p: Any) -> Integers:
     """Multinomial counts: each is binomial among the trials that the earlier ones left."""
     shares = probabilities("p", p)
-    left = np.full(integer("n", n, 0), integer("trials", trials, 0))
+    left = np.full(draw_count(rng, n), integer("trials", trials, 0))
     counts = np.zeros((len(left), len(shares)), np.int64)
     for j in np.flatnonzero(shares):
         counts[:, j] = rng.binomial(left, min(shares[j] / shares[j:].sum(), 1))
@@ -61,7 +62,7 @@ def wood(rng: np.random.Generator, n: int, mu: Any, kappa: float) -> Floats:
     mean, free = mean / np.linalg.norm(mean), len(mean) - 1
     b = free / (2 * kappa + np.hypot(2 * kappa, free))
     # The work is on 1 − cos θ, which keeps its digits where κ is large.
-    mode, drop = 2 * b / (1 + b), np.empty(integer("n", n, 0))
+    mode, drop = 2 * b / (1 + b), np.empty(draw_count(rng, n))
     waiting = np.arange(len(drop))
     while waiting.size:
         z = rng.beta(free / 2, free / 2, waiting.size)

@@ -16,14 +16,15 @@ from variatebench.generators._variates.composition import (
     splitting,
     stratified_density,
 )
+from variatebench.generators._variates.conditional import conditional_pair, conditional_vector
 from variatebench.generators._variates.discrete import bernoulli, discrete_uniform, geometric
 from variatebench.generators._variates.envelope import best_bound, rejection
 from variatebench.generators._variates.inversion import (
     generalized_inverse,
     numerical_inversion,
     order_statistic,
-    truncated,
 )
+from variatebench.generators._variates.joint_envelope import joint_rejection
 from variatebench.generators._variates.multinormal import (
     correlated_pair,
     mvn_cholesky,
@@ -51,8 +52,8 @@ from variatebench.generators._variates.transformation import (
     lognormal,
     student_t,
 )
+from variatebench.generators._variates.truncation import truncated
 from variatebench.generators._variates.vectors import (
-    conditional_pair,
     uniform_box,
     uniform_region,
     uniform_sphere,
@@ -72,6 +73,7 @@ __all__ = [
     "chi_square",
     "chop_down",
     "conditional_pair",
+    "conditional_vector",
     "correlated_pair",
     "discrete_rejection",
     "discrete_uniform",
@@ -82,6 +84,7 @@ __all__ = [
     "geometric",
     "hyperexponential",
     "incomplete_gamma_discrete",
+    "joint_rejection",
     "lognormal",
     "mixture",
     "mvn_cholesky",

@@ -1,15 +1,18 @@
 """The accept-reject loop: batches of candidates, counted as if tried one at a time."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
-from variatebench.validators import Draws, UsageError
+from variatebench.generators._variates.counted import ArrayDraws
+from variatebench.validators import UsageError
 from variatebench.validators._data.arguments import integer
 from variatebench.validators._data.types import Array, Floats
 
 Attempt = Callable[[int], tuple[Array, Array]]
 
+_ROUNDING = 1 + 1e-9
 _BATCH = 2**15
 _PATIENCE = 2**22  # candidates to try before judging the rate
 _MOST_ROUNDS = 1000
@@ -18,7 +21,7 @@ _POOR_RATE = 1e-3
 _MOST_PROPOSALS = 2e9  # at a poor rate, a minute or so of work
 
 
-def accept_reject(n: int, attempt: Attempt) -> Draws:
+def accept_reject(n: int, attempt: Attempt) -> ArrayDraws:
     """The first n accepted candidates. `attempt(k)` gives k candidates and which are accepted."""
     n = integer("n", n, 0)
     kept: list[Array] = []
@@ -35,7 +38,16 @@ def accept_reject(n: int, attempt: Attempt) -> Draws:
         accepted += hits.size
         proposed += size
     trials = np.diff(np.concatenate(positions), prepend=-1)
-    return Draws(np.concatenate(kept), int(trials.sum()), trials=trials)
+    return ArrayDraws(np.concatenate(kept), int(trials.sum()), trials=trials)
+
+
+def check_bound(bound: float, ratio: float, place: Any) -> None:
+    if ratio > bound * _ROUNDING:
+        where = ", ".join(f"{coordinate:.6g}" for coordinate in np.ravel(place))
+        raise UsageError(
+            f"the bound {bound:.10g} is too low: at x = {where} the target is {ratio:.10g} "
+            "times the proposal, and bound must be at least that"
+        )
 
 
 def _refuse_hopeless(n: int, accepted: int, proposed: int) -> None:

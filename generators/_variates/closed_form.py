@@ -37,7 +37,7 @@ def exponential(rng: RandomSource, n: int, rate: float = 1.0) -> Floats:
 def power(rng: RandomSource, n: int, exponent: float, scale: float = 1.0) -> Floats:
     """Inversion of the CDF (x / scale)^exponent on [0, scale]."""
     exponent, scale = positive("exponent", exponent), positive("scale", scale)
-    return scale * open_uniforms(rng, n) ** (1 / exponent)
+    return _scaled_power(scale, open_uniforms(rng, n), 1 / exponent)
 
 
 @register(
@@ -47,7 +47,18 @@ def power(rng: RandomSource, n: int, exponent: float, scale: float = 1.0) -> Flo
 def weibull(rng: RandomSource, n: int, shape: float, scale: float = 1.0) -> Floats:
     """Inversion: scale (-log(1 - U))^(1 / shape)."""
     shape, scale = positive("shape", shape), positive("scale", scale)
-    return scale * exponential(rng, n) ** (1 / shape)
+    return _scaled_power(scale, exponential(rng, n), 1 / shape)
+
+
+def _scaled_power(scale: float, x: Floats, exponent: float) -> Floats:
+    """scale x^exponent, also where only the power alone is beyond the range of doubles."""
+    with np.errstate(over="ignore"):
+        powers = x**exponent
+        values = scale * powers
+        lost = (powers < np.finfo(float).tiny) | np.isinf(powers)
+        if scale != 1:
+            values[lost] = np.exp(np.log(scale) + exponent * np.log(x[lost]))
+    return values
 
 
 @register(
@@ -60,9 +71,13 @@ def rayleigh(rng: RandomSource, n: int, scale: float = 1.0) -> Floats:
 
 
 @register(
-    params=[{"low": -1, "mode": 0.5, "high": 4}, {"low": 0, "mode": 0, "high": 1}],
+    params=[
+        {"low": -1, "mode": 0.5, "high": 4},
+        {"low": 0, "mode": 0, "high": 1},
+        {"low": 1, "high": 4},
+    ],
     claims=lambda low, mode, high: Distribution(
-        stats.triang((mode - low) / (high - low), low, high - low)
+        stats.triang(0.5 if mode is None else (mode - low) / (high - low), low, high - low)
     ),
 )
 def triangular(
@@ -73,7 +88,7 @@ def triangular(
     `mode` defaults to the midpoint.
     """
     low, high = interval(low, high)
-    mode = (low + high) / 2 if mode is None else finite("mode", mode)
+    mode = low / 2 + high / 2 if mode is None else finite("mode", mode)
     require(low <= mode <= high, "mode", mode, f"lie between low = {low:g} and high = {high:g}")
     width = high - low
     left = (mode - low) / width

@@ -22,7 +22,7 @@ def bernoulli(rng: RandomSource, n: int, p: float = 0.5) -> Integers:
 
 
 @register(
-    params=[{"low": 1, "high": 6}, {"low": -7, "high": 10**15}],
+    params=[{"low": 1, "high": 6}, {"low": -(10**14), "high": 10**15}],
     claims=lambda low, high: Distribution(stats.randint(low, high + 1)),
 )
 def discrete_uniform(rng: RandomSource, n: int, low: int, high: int) -> Integers:

@@ -6,19 +6,21 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from variatebench.generators._variates.acceptance import accept_reject
+from variatebench.generators._variates.acceptance import accept_reject, check_bound
+from variatebench.generators._variates.counted import ArrayDraws
 from variatebench.generators._variates.inputs import (
     evaluate,
-    interval,
     method_of,
+    offers,
     open_uniforms,
     refuse_where,
 )
-from variatebench.validators import Draws, UsageError
+from variatebench.generators._variates.joint import Flat, Joint, is_interval
+from variatebench.generators._variates.joint_envelope import joint_peak, joint_rejection
+from variatebench.validators import UsageError
 from variatebench.validators._data.arguments import positive, require
 from variatebench.validators._data.types import Array, Floats, Function, RandomSource
 
-_ROUNDING = 1 + 1e-9
 _TAIL_POINTS = 96
 _PEAKS = 4
 _ZOOMS = 6
@@ -26,14 +28,17 @@ _ZOOMS = 6
 
 def rejection(
     rng: RandomSource, n: int, density: Function, proposal: Any, bound: float | None = None
-) -> Draws:
+) -> ArrayDraws:
     """Draw from `density`, normalised or not, under the envelope `bound` * proposal density.
 
     `proposal` is a scipy distribution, an object with `pdf` and `ppf`, or an interval (low, high)
     to propose from uniformly; the density is taken to be 0 outside its support. The bound defaults
     to the best one. A bound that is too low, or a negative density, is refused with the place,
-    whether the search finds it beforehand or a candidate meets it.
+    whether the search finds it beforehand or a candidate meets it. A proposal in several dimensions
+    is passed on to `joint_rejection`.
     """
+    if _has_coordinates(proposal):
+        return joint_rejection(rng, n, density, proposal, bound)
     ratio = _Ratio.of(density, proposal)
     place, peak = ratio.peak()
     limit = peak if bound is None else positive("bound", bound)
@@ -50,15 +55,15 @@ def rejection(
 
 def best_bound(density: Function, proposal: Any) -> float:
     """The least bound that `rejection` accepts: the supremum of density over proposal density."""
+    if _has_coordinates(proposal):
+        return joint_peak(density, Joint.of("proposal", proposal))[1]
     return _Ratio.of(density, proposal).peak()[1]
 
 
-def check_bound(bound: float, ratio: float, place: float) -> None:
-    if ratio > bound * _ROUNDING:
-        raise UsageError(
-            f"the bound {bound:.10g} is too low: at x = {place:.6g} the target is {ratio:.10g} "
-            "times the proposal, and bound must be at least that"
-        )
+def _has_coordinates(proposal: Any) -> bool:
+    if isinstance(proposal, tuple | list | np.ndarray):
+        return not is_interval(proposal)
+    return offers(proposal, "rvs") and not offers(proposal, "ppf")
 
 
 def refuse_negative(name: str, x: Array, heights: Floats) -> None:
@@ -86,10 +91,9 @@ class _Ratio:
 
     @classmethod
     def of(cls, density: Function, proposal: Any) -> "_Ratio":
-        if isinstance(proposal, tuple | list | np.ndarray):
-            require(len(proposal) == 2, "proposal", proposal, "be a law or a pair (low, high)")
-            low, high = interval(*proposal)
-            return cls(density, lambda u: low + (high - low) * u, lambda x: 1 / (high - low))
+        if is_interval(proposal):
+            flat = Flat.on("proposal", proposal)
+            return cls(density, flat.ppf, lambda x: 1 / (flat.high - flat.low))
         return cls(density, *(method_of("proposal", proposal, name) for name in ("ppf", "pdf")))
 
     def at(self, u: Floats) -> tuple[Floats, Floats]:

@@ -16,6 +16,12 @@ from variatebench.validators._data.types import Array, Floats, RandomSource
 
 def gamma_variates(rng: RandomSource, n: int, shape: Any) -> Floats:
     """Gamma variates of scale 1. `shape` is one number, or one for each draw; 0 gives 0."""
+    values, log_factors = gamma_parts(rng, n, shape)
+    return np.asarray(values * np.exp(log_factors))
+
+
+def gamma_parts(rng: RandomSource, n: int, shape: Any) -> tuple[Floats, Any]:
+    """Gamma variates as x exp(y), where neither x nor y underflows however small the shape is."""
     shape = np.asarray(shape, dtype=float)
     small = shape < 1
     centres = shape + small - 1 / 3
@@ -30,10 +36,10 @@ def gamma_variates(rng: RandomSource, n: int, shape: Any) -> Floats:
         return d * (1 + t) * (1 + t) * (1 + t), accepted
 
     values = retry_each(n, attempt)
-    if small.any():  # Gamma(a) is Gamma(a + 1) times U^(1/a)
-        with np.errstate(divide="ignore"):
-            values *= np.exp(np.log(open_uniforms(rng, n)) * (small / shape))
-    return values
+    if not small.any():
+        return values, 0.0
+    with np.errstate(divide="ignore"):  # Gamma(a) is Gamma(a + 1) times U^(1/a)
+        return values, np.log(open_uniforms(rng, n)) * (small / shape)
 
 
 def beta_variates(rng: RandomSource, n: int, alpha: float, beta: float) -> Floats:

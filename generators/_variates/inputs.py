@@ -23,10 +23,22 @@ _SPELLINGS = {"ppf": "icdf", "isf": "iccdf", "sf": "ccdf"}
 
 def uniforms(rng: RandomSource, n: int, *shape: int) -> Floats:
     """Uniforms on [0, 1) of shape (n, *shape), filled row by row."""
-    usable = hasattr(rng, "random") and not isinstance(rng, random.Random)
-    require(usable, "rng", rng, "have a method random(size), as a numpy Generator does")
     shape = (integer("n", n, 0), *shape)
-    return np.asarray(rng.random(math.prod(shape)), dtype=float).reshape(shape)
+    return np.asarray(uniform_source(rng).random(math.prod(shape)), dtype=float).reshape(shape)
+
+
+def uniform_source(rng: RandomSource) -> RandomSource:
+    scalar_only = isinstance(rng, random.Random | type) or id(rng) == id(random)
+    usable = callable(getattr(rng, "random", None)) and not scalar_only
+    require(usable, "rng", rng, "have a method random(size), as a numpy Generator does")
+    return rng
+
+
+def draw_count(rng: np.random.Generator, n: int, method: str = "standard_normal") -> int:
+    """`n`, checked together with the `rng` of a generator that needs more than uniforms."""
+    usable = hasattr(rng, method) and not isinstance(rng, type)
+    require(usable, "rng", rng, "be a numpy Generator, such as np.random.default_rng(1)")
+    return integer("n", n, 0)
 
 
 def open_uniforms(rng: RandomSource, n: int, *shape: int) -> Floats:
@@ -38,31 +50,44 @@ def offers(law: object, method: str) -> bool:
     return hasattr(law, method) or hasattr(law, _SPELLINGS.get(method, method))
 
 
-def method_of(name: str, law: object, method: str) -> Function:
+def method_of(name: str, law: object, method: str, *, checked: bool = True) -> Function:
     """A method of a law of either scipy API, asked for by its classic name."""
     rule = f"be a scipy distribution, or an object with a method {method}"
     require(offers(law, method), name, law, rule)
     found = getattr(law, method, None) or getattr(law, _SPELLINGS[method])
 
-    def checked(x: Any) -> Array:
+    def asked(x: Any) -> Array:
         result = np.asarray(found(x), dtype=float)
-        if np.isnan(result).any():
+        if checked and np.isnan(result).any():
             where = np.broadcast_to(x, result.shape)[np.isnan(result)][0]
             raise UsageError(
                 f"{name} must have valid parameters, but its {method} is NaN at {where:.6g}"
             )
         return result
 
-    return checked
+    return asked
 
 
-def sample(name: str, source: Any, rng: RandomSource, n: int) -> Array:
-    """n values from a law, by inversion, or from a generator `source(rng, n)`."""
+def is_generator(source: object) -> bool:
+    """An unfrozen scipy distribution can be called too, but is a law."""
+    return callable(source) and not any(offers(source, name) for name in ("ppf", "cdf", "rvs"))
+
+
+def sample(name: str, source: Any, rng: RandomSource, n: int, *, vectors: bool = True) -> Array:
+    """n draws from a generator `source(rng, n)`, or from a law: by inversion, if it has a `ppf`."""
+    n = integer("n", n, 0)
     if offers(source, "ppf"):
         return np.asarray(method_of(name, source, "ppf")(open_uniforms(rng, n)))
-    require(callable(source), name, source, "be a scipy distribution or a function of (rng, n)")
-    values = np.asarray(values_of(source(rng, n)))
-    require(values.shape[:1] == (n,), f"the shape that {name} returns", values.shape, f"be ({n},)")
+    if offers(source, "rvs"):
+        # scipy needs a Generator, which any source can seed, and drops the axis of a single draw.
+        own = np.random.default_rng((uniforms(rng, 6) * 2**24).astype(np.int64))
+        values = np.asarray(source.rvs(size=max(n, 2), random_state=own))[:n]
+    else:
+        rule = "be a scipy distribution or a function of (rng, n)"
+        require(callable(source), name, source, rule)
+        values = np.asarray(values_of(source(uniform_source(rng), n)))
+    shape = values.shape[:1] if vectors else values.shape
+    require(shape == (n,), f"the shape of {name}(rng, {n})", values.shape, f"be ({n},)")
     return values
 
 
@@ -73,7 +98,7 @@ def evaluate(name: str, function: Function, *points: Array) -> Floats:
         require(function.nin == len(points), name, function, f"take {len(points)} arguments")
     try:
         result = function(*points)
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, AttributeError):
         _check_arguments(name, function, len(points))
         result = None
     if result is None or np.shape(result) != points[0].shape:
@@ -105,6 +130,12 @@ def refuse_where(wrong: Array, rule: str, values: Array, *points: Array) -> None
         i = wrong.argmax()
         place = ", ".join(f"{coordinate[i]:.6g}" for coordinate in points)
         raise UsageError(f"{rule}, but is {values[i]:.6g} at x = {place}")
+
+
+def near_one(x: Floats) -> tuple[Floats, int]:
+    """x as y 2^k with the largest |y| near 1, so that squares stay in range. Nothing is rounded."""
+    exponent = int(np.frexp(np.abs(x).max())[1])
+    return np.ldexp(x, -exponent), exponent
 
 
 def one_of(name: str, value: Any, options: tuple[T, ...]) -> T:
@@ -146,11 +177,16 @@ class Box:
         fits = lows.size == highs.size or 1 in (lows.size, highs.size)
         require(fits, "high", high, f"have {lows.size} coordinates, as low does")
         require((highs > lows).all(), "high", high, f"be above low = {np.asarray(low).tolist()}")
+        with np.errstate(over="ignore"):
+            finite("high - low", (highs - lows).max())
         return cls(*np.broadcast_arrays(lows, highs))
 
     @property
     def volume(self) -> float:
-        return float(np.prod(self.high - self.low))
+        with np.errstate(over="ignore"):
+            volume = float(np.prod(self.high - self.low))
+        require(0 < volume < np.inf, "the box's volume", volume, "be within the range of doubles")
+        return volume
 
     def points(self, rng: RandomSource, n: int) -> Floats:
         """n uniform points, one a row."""

@@ -1,4 +1,4 @@
-"""Inversion without a formula for the inverse, on part of a law, and of order statistics."""
+"""Inversion without a formula for the inverse, and of order statistics."""
 
 from typing import Any, Literal
 
@@ -6,20 +6,22 @@ import numpy as np
 from scipy import special, stats
 
 from variatebench.generators._registry import register
+from variatebench.generators._variates.far_tails import quantiles
 from variatebench.generators._variates.gamma import beta_variates
 from variatebench.generators._variates.inputs import (
-    interval,
+    is_generator,
     method_of,
     offers,
     one_of,
     open_uniforms,
+    sample,
 )
+from variatebench.generators._variates.joint import Flat
 from variatebench.generators._variates.solver import invert
 from variatebench.generators._variates.theory import FormulaLaw
 from variatebench.validators import Density, Distribution
 from variatebench.validators._data.arguments import integer, require
 from variatebench.validators._data.types import Floats, Function, RandomSource
-from variatebench.validators._laws.scipy_laws import is_integer
 
 _SORTED_AT_ONCE = 2**18
 
@@ -82,37 +84,17 @@ def generalized_inverse(
     return invert(cdf, open_uniforms(rng, n), low, high, accuracy=0.0)
 
 
-@register(
-    params={
-        "normal": {"law": stats.norm(), "low": -1, "high": 2},
-        "far_tail": {"law": stats.norm(), "low": 12},
-    },
-    claims=lambda low, high: Distribution(stats.truncnorm(low, high)),
-)
-def truncated(
-    rng: RandomSource, n: int, law: Any, low: float = -np.inf, high: float = np.inf
-) -> Floats:
-    """Inversion on the part of a law in (low, high], from whichever tail keeps more digits."""
-    low, high = interval(low, high, bounded=False)
-    ends = np.array([low, high])
-    if is_integer(law):
-        ends = np.floor(ends)
-    first, last = method_of("law", law, "cdf")(ends)
-    quantile = method_of("law", law, "ppf")
-    if first > 0.5 and offers(law, "sf") and offers(law, "isf"):
-        first, last = method_of("law", law, "sf")(ends)
-        quantile = method_of("law", law, "isf")
-    require(first != last, f"the mass of law in ({low:g}, {high:g}]", 0, "be a positive double")
-    levels = first + (last - first) * open_uniforms(rng, n)
-    inside = np.clip(levels, *sorted([np.nextafter(first, last), np.nextafter(last, first)]))
-    return np.asarray(np.clip(quantile(inside), low, high))
-
-
 def _order_claim(rank: int, size: int, law: Any) -> Distribution:
     """X(k) <= x when at least k of the sample are, which is a binomial tail."""
-    return Distribution(
-        FormulaLaw(lambda x: special.bdtrc(rank - 1, size, law.cdf(x)), *law.support())
-    )
+    below, above = method_of("law", law, "cdf"), method_of("law", law, "sf")
+
+    def cdf(x: Floats) -> Any:
+        if rank == size:
+            with np.errstate(divide="ignore"):
+                return np.exp(size * np.log1p(-above(x)))
+        return special.betainc(rank, size + 1 - rank, below(x))
+
+    return Distribution(FormulaLaw(cdf, *law.support()))
 
 
 @register(
@@ -120,6 +102,8 @@ def _order_claim(rank: int, size: int, law: Any) -> Distribution:
         "sort_variates": {"rank": 2, "size": 3, "law": stats.expon(), "method": "sort_variates"},
         "sort_uniforms": {"rank": 2, "size": 3, "law": stats.expon(), "method": "sort_uniforms"},
         "beta": {"rank": 2, "size": 3, "law": stats.expon()},
+        "second_of_seven": {"rank": 2, "size": 7, "law": stats.norm()},
+        "beyond_its_isf": {"rank": 10**9, "size": 10**9, "law": stats.f(4, 6)},
         "largest_of_a_million": {"rank": 10**6, "size": 10**6, "law": stats.norm()},
     },
     claims=_order_claim,
@@ -134,21 +118,24 @@ def order_statistic(
 ) -> Floats:
     """The rank-th smallest of `size` draws: by one beta draw, or by sorting uniforms or variates.
 
-    `rank` counts from 1. `law` defaults to the uniform law on (0, 1).
+    `rank` counts from 1. `law` defaults to the uniform law on (0, 1). A generator `law(rng, n)`
+    has no quantiles, so its variates are sorted whatever the `method`.
     """
     n, rank, size = integer("n", n, 0), integer("rank", rank, 1), integer("size", size, 1)
     require(rank <= size, "rank", rank, f"be at most size = {size}")
-    quantile = np.asarray if law is None else method_of("law", law, "ppf")
-    if one_of("method", method, ("beta", "sort_uniforms", "sort_variates")) == "beta":
+    method = one_of("method", method, ("beta", "sort_uniforms", "sort_variates"))
+    law = Flat(0, 1) if law is None else law
+    if method == "beta" and not is_generator(law):
         if 2 * rank > size and offers(law, "isf"):  # a level near 1 would keep too few digits
-            above = beta_variates(rng, n, size + 1 - rank, rank)
-            return np.asarray(method_of("law", law, "isf")(above))
-        return quantile(np.minimum(beta_variates(rng, n, rank, size + 1 - rank), 1 - 2.0**-53))
+            return quantiles(law, beta_variates(rng, n, size + 1 - rank, rank), upper=True)
+        below = np.minimum(beta_variates(rng, n, rank, size + 1 - rank), 1 - 2.0**-53)
+        return quantiles(law, below, upper=False)
     out = np.empty(n)
     for block in np.array_split(out, n * size // max(_SORTED_AT_ONCE, size) + 1):
-        u = open_uniforms(rng, block.size, size)
-        if method == "sort_variates":
-            block[:] = np.sort(quantile(u), axis=1)[:, rank - 1]
+        if method == "sort_uniforms" and not is_generator(law):
+            u = np.sort(open_uniforms(rng, block.size, size), axis=1)
+            block[:] = method_of("law", law, "ppf")(u[:, rank - 1])
         else:
-            block[:] = quantile(np.sort(u, axis=1)[:, rank - 1])
+            x = sample("law", law, rng, block.size * size, vectors=False)
+            block[:] = np.sort(x.reshape(-1, size), axis=1)[:, rank - 1]
     return out

@@ -5,8 +5,9 @@ from scipy import stats
 
 from variatebench.generators._registry import register
 from variatebench.generators._variates.acceptance import accept_reject
+from variatebench.generators._variates.counted import ArrayDraws
 from variatebench.generators._variates.inputs import open_uniforms, uniforms
-from variatebench.validators import AcceptanceRate, Distribution, Draws
+from variatebench.validators import AcceptanceRate, Distribution
 from variatebench.validators._data.arguments import finite, integer, positive
 from variatebench.validators._data.types import Array, Floats, RandomSource
 
@@ -31,7 +32,7 @@ def box_muller(rng: RandomSource, n: int, mean: float = 0.0, sd: float = 1.0) ->
     params=[{}, {"mean": -3, "sd": 1e-6}],
     claims=lambda mean, sd: [Distribution(stats.norm(mean, sd)), AcceptanceRate(np.pi / 4)],
 )
-def polar(rng: RandomSource, n: int, mean: float = 0.0, sd: float = 1.0) -> Draws:
+def polar(rng: RandomSource, n: int, mean: float = 0.0, sd: float = 1.0) -> ArrayDraws:
     """Marsaglia's polar method: a point of the unit disc gives two normals without trigonometry.
 
     The result counts points, not normals: `accepted` of its `proposals` fell in the disc.
@@ -46,4 +47,4 @@ def polar(rng: RandomSource, n: int, mean: float = 0.0, sd: float = 1.0) -> Draw
     disc = accept_reject((n + 1) // 2, attempt)
     square = np.einsum("ij,ij->i", disc.values, disc.values)
     pairs = disc.values * (sd * np.sqrt(-2 * np.log(square) / square))[:, None]
-    return Draws(mean + pairs.ravel()[:n], disc.proposals, accepted=len(pairs))
+    return ArrayDraws(mean + pairs.ravel()[:n], disc.proposals, accepted=len(pairs))

@@ -6,9 +6,10 @@ import numpy as np
 from scipy import special, stats
 
 from variatebench.generators._registry import register
-from variatebench.generators._variates.acceptance import accept_reject
+from variatebench.generators._variates.acceptance import accept_reject, check_bound
 from variatebench.generators._variates.alias_method import AliasTable
-from variatebench.generators._variates.envelope import check_bound, refuse_negative, rejection
+from variatebench.generators._variates.counted import ArrayDraws
+from variatebench.generators._variates.envelope import refuse_negative, rejection
 from variatebench.generators._variates.inputs import (
     evaluate,
     one_of,
@@ -18,7 +19,7 @@ from variatebench.generators._variates.inputs import (
 )
 from variatebench.generators._variates.tables import table_of
 from variatebench.generators._variates.theory import table_law
-from variatebench.validators import AcceptanceRate, Claim, Density, Distribution, Draws
+from variatebench.validators import AcceptanceRate, Claim, Density, Distribution
 from variatebench.validators._data.arguments import finite, positive, require
 from variatebench.validators._data.types import Array, Floats, Function, RandomSource
 
@@ -45,7 +46,7 @@ def beta_rejection(
     beta: float = 3.0,
     bound: float | None = None,
     normalised: bool = True,
-) -> Draws:
+) -> ArrayDraws:
     """Rejection from the uniform law, under a given bound or the best one found.
 
     `bound` limits the beta density or, if not `normalised`, x^(alpha-1) (1-x)^(beta-1).
@@ -67,7 +68,9 @@ def _quartic_claims(low: float, high: float) -> list[Claim]:
 
 
 @register(params=[{}, {"low": 0.9, "high": 1}], claims=_quartic_claims)
-def quartic_rejection(rng: RandomSource, n: int, low: float = -1.0, high: float = 1.0) -> Draws:
+def quartic_rejection(
+    rng: RandomSource, n: int, low: float = -1.0, high: float = 1.0
+) -> ArrayDraws:
     """Rejection from the uniform law, for the density proportional to 1 - x⁴.
 
     That is a density only within [-1, 1]; a wider interval is refused.
@@ -76,7 +79,7 @@ def quartic_rejection(rng: RandomSource, n: int, low: float = -1.0, high: float 
 
 
 @register(claims=lambda: [Density(np.arcsin, (0, 1)), AcceptanceRate(2 * (np.pi - 2) / np.pi)])
-def arcsin_rejection(rng: RandomSource, n: int) -> Draws:
+def arcsin_rejection(rng: RandomSource, n: int) -> ArrayDraws:
     """Rejection from the density 2x, for the density 2 arcsin(x) / (π - 2) on (0, 1)."""
 
     def attempt(size: int) -> tuple[Array, Array]:
@@ -104,9 +107,9 @@ _ENVELOPE_AREAS = {"laplace": 2 * np.sqrt(np.e), "flat_top": 2 * np.sqrt(2)}
 
 
 @register(
-    params=[{"proposal": name} for name in _ENVELOPES],
-    claims=lambda proposal: [
-        Distribution(stats.norm()),
+    params=[{"proposal": "laplace"}, {"proposal": "flat_top"}, {"mean": -3, "sd": 0.5}],
+    claims=lambda proposal, mean, sd: [
+        Distribution(stats.norm(mean, sd)),
         AcceptanceRate(np.sqrt(2 * np.pi) / _ENVELOPE_AREAS[proposal]),
     ],
 )
@@ -116,7 +119,7 @@ def normal_rejection(
     mean: float = 0.0,
     sd: float = 1.0,
     proposal: Literal["laplace", "flat_top"] = "laplace",
-) -> Draws:
+) -> ArrayDraws:
     """Rejection from the Laplace law, or from a flat top with exponential tails."""
     mean, sd = finite("mean", mean), positive("sd", sd)
     propose = _ENVELOPES[one_of("proposal", proposal, tuple(_ENVELOPES))]
@@ -149,7 +152,7 @@ def _conditional_binomial_claims(proposal: Any) -> list[Claim]:
 )
 def discrete_rejection(
     rng: RandomSource, n: int, mass: Function, proposal: Any, bound: float | None = None
-) -> Draws:
+) -> ArrayDraws:
     """Rejection with mass functions: keep k with probability mass(k) / (bound proposal(k)).
 
     `mass` need not be normalised, and is taken to be 0 outside the proposal's table. `proposal` is

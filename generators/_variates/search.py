@@ -6,11 +6,12 @@ import numpy as np
 from scipy import stats
 
 from variatebench.generators._registry import register
-from variatebench.generators._variates.inputs import one_of, open_uniforms, uniforms
+from variatebench.generators._variates.counted import ArrayDraws
+from variatebench.generators._variates.inputs import offers, one_of, open_uniforms, uniforms
 from variatebench.generators._variates.log_concave import log_poisson
 from variatebench.generators._variates.tables import cumulative_of, table_of
 from variatebench.generators._variates.theory import table_law
-from variatebench.validators import Claim, Cost, Distribution, Draws
+from variatebench.validators import Claim, Cost, Distribution
 from variatebench.validators._data.arguments import non_negative, require
 from variatebench.validators._data.types import Array, Floats, Integers, RandomSource
 
@@ -40,19 +41,28 @@ def _chop(u: Floats, masses: Floats) -> Integers:
     return passed
 
 
-def _chop_claims(weights: Any) -> list[Claim]:
+def _chop_claims(weights: Any, largest_first: bool) -> list[Claim]:
     """The search takes one cycle for each value from the start of the support to the one drawn."""
+    if not offers(weights, "pmf"):
+        searched = sorted(weights, reverse=True) if largest_first else weights
+        return [Distribution(table_law(weights)), Cost(Distribution(table_law(searched, 1)))]
+    if largest_first:
+        return [Distribution(weights)]
     cycles = weights.dist(*weights.args, loc=1 - weights.support()[0])
     return [Distribution(weights), Cost(Distribution(cycles))]
 
 
 @register(
-    params={"geometric": {"weights": stats.geom(0.25)}, "poisson": {"weights": stats.poisson(9.5)}},
+    params={
+        "geometric": {"weights": stats.geom(0.25)},
+        "poisson": {"weights": stats.poisson(9.5)},
+        "largest_first": {"weights": (0.1, 0.5, 0.15, 0.25), "largest_first": True},
+    },
     claims=_chop_claims,
 )
 def chop_down(
     rng: RandomSource, n: int, weights: Any, values: Any = None, *, largest_first: bool = False
-) -> Draws:
+) -> ArrayDraws:
     """Sequential search: take each probability from U until nothing is left.
 
     `weights` are the probabilities of `values` (by default 0, 1, ...), or a discrete scipy law.
@@ -63,7 +73,7 @@ def chop_down(
         order = np.argsort(-masses, kind="stable")
         points, masses = points[order], masses[order]
     cells = _chop(uniforms(rng, n), masses)
-    return Draws(points[cells], int(cells.sum()) + cells.size, trials=cells + 1)
+    return ArrayDraws(points[cells], int(cells.sum()) + cells.size, trials=cells + 1)
 
 
 @register(
@@ -97,6 +107,7 @@ def binary_search(rng: RandomSource, n: int, weights: Any, values: Any = None) -
         {"mean": 3.5, "start": "mode"},
         {"mean": 800, "start": "zero"},
         {"mean": 5000, "start": "mode"},
+        {"mean": 10_000, "start": "mode"},
     ],
     claims=lambda mean: Distribution(stats.poisson(mean)),
 )

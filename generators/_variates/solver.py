@@ -6,6 +6,7 @@ slower, and stops near a jump or somewhere on a flat part, not on the infimum.
 """
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -43,6 +44,18 @@ def invert(cdf: Function, u: Floats, low: float, high: float, accuracy: float) -
         table = _Table.of(checked, np.unique(points))
     blocks = np.array_split(u, u.size // _BLOCK + 1)
     return np.concatenate([table.solve(block, accuracy) for block in blocks])
+
+
+def invert_each(cdf: Function, u: Floats, low: Any, high: Any) -> Floats:
+    """The least double with F(x) >= u, where `cdf` is another law at each position of `u`."""
+    largest = np.finfo(float).max
+    left, right = (np.clip(np.full(u.size, end, float), -largest, largest) for end in (low, high))
+    with np.errstate(all="ignore"):
+        right = np.where(cdf(left) >= u, left, right)
+        while ((middle := _between(left, right)) > left).any():
+            reached = cdf(middle) >= u
+            left, right = np.where(reached, left, middle), np.where(reached, middle, right)
+    return np.asarray(right + 0.0)
 
 
 def _reach(cdf: Function, start: float, direction: int, level: float) -> float:

@@ -46,6 +46,17 @@ def table_law(masses: Any, first: int = 0, name: str = "a table") -> FormulaLaw:
     )
 
 
+def log_f_cdf(y: Floats, dfn: float, dfd: float) -> Floats:
+    """P(log F <= y). Far out, the incomplete beta function is the first term of its series."""
+    odds = y + np.log(dfn / dfd)
+    a, b = np.where(odds < 0, dfn, dfd) / 2, np.where(odds < 0, dfd, dfn) / 2
+    leading = np.exp(-a * np.abs(odds) - special.betaln(dfn / 2, dfd / 2)) / a
+    tail = np.where(
+        np.abs(odds) > 100, leading, special.betainc(a, b, special.expit(-np.abs(odds)))
+    )
+    return np.asarray(np.where(odds < 0, tail, 1 - tail))
+
+
 def bessel_law(nu: float, b: float) -> FormulaLaw:
     j = np.arange(int(b) + 60)
     terms = (2 * j + nu) * np.log(b / 2) - special.gammaln(j + 1) - special.gammaln(j + nu + 1)

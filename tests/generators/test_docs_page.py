@@ -70,7 +70,7 @@ def test_the_page_is_that_of_the_registry():
 
 def test_the_page_lists_every_public_generator_with_its_method():
     rows = [line.split(" | ") for line in page().splitlines() if line.startswith("| `")]
-    assert len(rows) == 109
+    assert len(rows) == 114
     for name, method, _ in rows:
         assert name.strip("|` ") in vb.generators.__all__
         assert method

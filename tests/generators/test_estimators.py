@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from variatebench import generators as g
-from variatebench.generators._estimators.conditioning import stratum_counts
+from variatebench.generators._estimators.strata import Strata
 from variatebench.generators._registry import CATALOGUE
 from variatebench.validators._data.errors import UsageError
 
@@ -24,6 +24,10 @@ CASES = {case.name: case for case in CATALOGUE if case.family == "estimators"}
 @pytest.fixture
 def rng():
     return np.random.default_rng(0)
+
+
+def stratum_counts(integrand, edges, points, allocation):
+    return Strata.of(integrand, edges, None).counts(points, allocation)
 
 
 def claim_of(name):
@@ -73,7 +77,8 @@ def test_each_case_has_the_claimed_mean_and_variance(rng, name):
     case, claim = CASES[name], claim_of(name)
     values = case.function(rng, 40_000, **case.params)
     assert_estimates(values, claim.value)
-    assert_estimates((values - claim.value) ** 2, claim.variance)
+    if claim.variance is not None:  # it depends on an estimated coefficient
+        assert_estimates((values - claim.value) ** 2, claim.variance)
 
 
 @pytest.mark.parametrize(
@@ -164,7 +169,7 @@ def test_the_interval_is_students(rng):
         (lambda rng: g.sample_mean(rng, 9, lambda x: (x, x)), "one number for each point"),
         (lambda rng: g.sample_mean(rng, 9, lambda x: x, 0, (1, 1)), "integrand must take 2"),
         (lambda rng: g.sample_mean(rng, 9, np.exp, 0, (1, 1)), "integrand must take 2"),
-        (lambda rng: g.importance_sampling(rng, 9, np.exp, (0, 1)), "proposal must be a scipy"),
+        (lambda rng: g.importance_sampling(rng, 9, np.exp, "norm"), "proposal must be a scipy"),
         (lambda rng: g.change_of_measure(rng, 9, np.exp, stats.expon(), 1), "must be 0 outside"),
         (lambda rng: g.conditional_sampling(rng, 9, 1, stats.norm(), stats.expon()), "each count"),
         (lambda rng: g.stratified_sampling(rng, 9, np.exp, points=1), "points must be at least 2"),

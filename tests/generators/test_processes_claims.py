@@ -15,7 +15,8 @@ NAMES = """
     correlated_gbm gaussian_process ito_gaussian fractional_brownian ornstein_uhlenbeck
     squared_bessel squared_bessel_absorbed cir cev poisson_durations poisson_order_statistics
     nhpp_thinning nhpp_inversion cox compound_poisson gamma_process variance_gamma markov_chain
-    markov_jump euler milstein three_point_euler richardson delta_hedge
+    markov_jump euler milstein three_point_euler richardson delta_hedge markov_process
+    compound_poisson_jumps
 """
 TIMES = [0, 0.2, 0.3, 1.5]
 
@@ -25,7 +26,7 @@ def registered():
     return {case.name: case for case in CATALOGUE if case.family == "processes"}
 
 
-def test_the_thirty_names_are_registered_and_public():
+def test_the_names_are_registered_and_public():
     assert {case.generator for case in registered().values()} == set(NAMES.split())
     assert all(case.function is getattr(g, case.generator) for case in registered().values())
 

@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 from variatebench import generators as g
-from variatebench.generators._processes.hedging import expected_pnl
+from variatebench.generators._processes.hedging_claims import expected_pnl
 
 
 def rng():

@@ -37,7 +37,8 @@ def test_every_method_runs_on_any_uniform_source(case):
     for extreme in (0.0, 1 - 2.0**-53):
         values = draw(201, extreme)
         assert len(values) == 201
-        assert np.isfinite(values).all()
+        overflows = "=0.01" in case.name  # such a law has mass beyond the largest double
+        assert not np.isnan(values).any() and (overflows or np.isfinite(values).all())
     with pytest.raises(UsageError, match="n must be at least 0, but is -1"):
         draw(-1)
 

@@ -114,7 +114,7 @@ def test_raw_words_flow_until_the_reader_stops(cli):
 def test_list_shows_the_catalogue_and_the_plugins(cli):
     (cli.folder / "samplers.py").write_text(PLUGIN + "print('chatter')")
     listed = json.loads(cli("list", "--json", "--plugin", "samplers.py").stdout)
-    assert len(listed) == 109 + 2
+    assert len(listed) == 114 + 2
     assert listed[-2]["cases"] == ["mine[scale=1]", "mine[scale=1.1]"]
 
 

@@ -67,7 +67,7 @@ def test_the_first_table_admits_the_tiny_first_uniform():
 
 
 def test_the_brownian_table_sums_the_squares_of_the_same_normals():
-    (table,) = textbook.tables(run_of("textbook_brownian"))
+    table, _ = textbook.tables(run_of("textbook_brownian"))
     squares = [np.mean(textbook.textbook_normal(seed, textbook.N) ** 2) for seed in textbook.SEEDS]
     assert column(table, "at t = 1") == [f"{total:.4f}" for total in squares]
 
@@ -79,6 +79,21 @@ def test_the_chain_table_counts_a_thousand_moves():
     assert len(start.series[0].y) == 21
     assert claimed.panels[""][0] == (0.2, 0.4, 0.1, 0.1, 0.2)
     assert 0 < np.abs(np.subtract(empirical.panels[""], claimed.panels[""])).max() < 0.15
+
+
+def test_the_prices_are_those_of_the_brownian_paths_beside_them():
+    _, figure = textbook.tables(run_of("textbook_brownian"))
+    ((brownian, geometric),) = figure.rows
+    assert len(brownian.series) == len(geometric.series) == 5 + 1
+    for w, x in zip(brownian.series[:5], geometric.series, strict=False):
+        assert x.y[-1] == pytest.approx(100 * np.exp(0.055 + 0.3 * w.y[-1]), rel=1e-4)
+
+
+def test_the_third_chain_runs_on_an_estimated_matrix():
+    (table,) = textbook.tables(run_of("textbook_chain[law=2,estimated]"))
+    ((_, law, claimed, _, _),) = table.rows
+    assert law == "0.05 0.25 0.25 0.15 0.30"
+    assert claimed.panels[""][0] == (0.19, 0.38, 0.12, 0.10, 0.21)
 
 
 def test_small_seeds_do_not_fix_the_first_state_of_the_chain():
@@ -94,7 +109,15 @@ def test_the_whole_suite_passes_and_shows_the_seed_above_the_critical_value(monk
         (ks,) = case.checks
         assert [f"{row.statistic:.6f}" for row in ks.seeds] == D[case.name]
 
-    _, normal, _, _, *estimators, hedging = textbook.tables(run)
+    _, normal, _, _, chains, *estimators, controls, hedging = textbook.tables(run)
+    assert len(chains.rows) == 3
+    assert [row[2::2] for row in controls.rows] == [
+        ("1.69", "99.18%", "61.43"),
+        ("14.73", "91.38%", "6.06"),
+        ("220.71", "82.02%", "3.06"),
+    ]
+    for row in controls.rows:
+        assert float(row[1]) == pytest.approx(float(row[2]), rel=0.05)
     sides = dict(zip(column(normal, "seed"), column(normal, "5% critical value"), strict=True))
     assert [seed for seed, side in sides.items() if side == "above 0.00607"] == ["2345678"]
     assert estimators
