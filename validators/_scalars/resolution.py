@@ -1,17 +1,26 @@
 """Too little resolution: ties, and values confined to a coarse grid."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from scipy import special
 
+from variatebench.validators._battery.fit.pictures import is_suspicious
 from variatebench.validators._core.claim import Claim
 from variatebench.validators._core.sample import Sample
 from variatebench.validators._core.validator import Finding, Tally, Validator, register_validator
+from variatebench.validators._data.exhibits import Exhibit
 from variatebench.validators._data.types import Array, Floats
 from variatebench.validators._laws.resolution import Resolution
 from variatebench.validators._laws.scalar_law import ScalarDetails
 from variatebench.validators._scalars.distribution import Distribution
+from variatebench.validators._scalars.resolution_pictures import (
+    resolution_plots,
+    tally_gaps,
+    tally_last_bits,
+    tally_values,
+)
 from variatebench.validators._statistics.evidence import (
     BOUND_Z,
     MIN_VALUES,
@@ -92,6 +101,9 @@ class ResolutionValidator(Validator[Claim]):
             advice=_ADVICE if max(tally.get("single", [False])) else "",
         )
 
+    def exhibits(self, claim: Claim, tally: Tally) -> Sequence[Exhibit]:
+        return resolution_plots(tally) if is_suspicious(self.judge(claim, tally)) else ()
+
 
 def _ties(claim: Distribution, sample: Sample[Claim], details: ScalarDetails) -> Tally:
     values = sample.observation.values
@@ -133,6 +145,10 @@ def _ties(claim: Distribution, sample: Sample[Claim], details: ScalarDetails) ->
         tally["decimals"] = [d for d in range(10) if (head.round(d) == head).all()][:1]
     if tied.size:
         tally["commonest"] = [(int(repeats.max()) + 1, float(tied[repeats.argmax()]))]
+    if tally["ties"] > tally["allowed"] and sample.first_of_seed:
+        low, high = (bound[:n] for bound in details.bounds)
+        light = high - low <= cap  # atoms of the law are meant to repeat
+        tally |= tally_values(details.x[:n][light]) | tally_gaps(high[light])
     return {**tally, **_grid(claim, details, granularity if stated else 2.0**-_GRID_BITS)}
 
 
@@ -172,11 +188,12 @@ def _grid(claim: Distribution, details: ScalarDetails, granularity: float) -> Ta
         return {}
     fraction, exponent = np.frexp(x)
     digits = np.ldexp(fraction, 53).astype(np.int64)
-    step = np.ldexp((digits & -digits).astype(float), exponent - 53).min()
+    lowest_bits = np.ldexp((digits & -digits).astype(float), exponent - 53)
+    step = lowest_bits.min()
     mass = step / (2 * claim.scalar_law.spread or np.inf)
     if mass < 1.5 * granularity or step < 4 * details.resolution.binary_error(np.abs(x).max()):
         return {}
-    return {"grid": [(step, -np.log2(mass))]}
+    return {"grid": [(step, -np.log2(mass))], **tally_last_bits(exponent, lowest_bits)}
 
 
 def _near_ties(u: Floats, slack: float) -> Tally:
@@ -187,4 +204,5 @@ def _near_ties(u: Floats, slack: float) -> Tally:
         return {"reason": ["There are too few residuals, or rounding makes their ties common"]}
     pairs = len(u) * (len(u) - 1) / 2
     ties = int(np.count_nonzero(np.diff(np.sort(u)) < width))
-    return {"ties": ties, "allowed": 3 * width * pairs, "pairs": pairs}
+    tally = {"ties": ties, "allowed": 3 * width * pairs, "pairs": pairs}
+    return tally | tally_gaps(u) if ties > tally["allowed"] else tally

@@ -1,13 +1,17 @@
 """The Anderson-Darling test, and the spread of its p-values over the seeds."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from scipy import special
 
 from variatebench.validators._battery.fit.base import FitValidator
 from variatebench.validators._battery.fit.ks import ks_p_value
+from variatebench.validators._battery.fit.pictures import is_suspicious, weighted_error_plot
 from variatebench.validators._core.claim import Claim
 from variatebench.validators._core.sample import Sample
 from variatebench.validators._core.validator import Finding, Tally, Validator, register_validator
+from variatebench.validators._data.exhibits import Exhibit
 from variatebench.validators._data.types import Floats, Integers
 from variatebench.validators._statistics.evidence import (
     BOUND_RISK,
@@ -82,6 +86,14 @@ class AndersonDarling(FitValidator[Claim]):
             strength=max(z_of(p), np.sqrt(2 * a2) - 1),
             effect=float(np.sqrt(a2 / n)),
         )
+
+    def exhibits(self, claim: Claim, tally: Tally) -> Sequence[Exhibit]:
+        if not is_suspicious(self.judge(claim, tally)):
+            return ()
+        u, differences = weighted_differences(tally["counts"], max(tally["slack"]))
+        shown = np.unique(np.searchsorted(u, special.ndtr(np.linspace(-3.3, 3.3, 61))))
+        scores = differences[shown] * np.sqrt(tally["counts"].sum())
+        return (weighted_error_plot(claim, u[shown], scores),)
 
 
 @register_validator

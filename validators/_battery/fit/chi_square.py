@@ -7,15 +7,17 @@ import numpy as np
 from scipy import special
 
 from variatebench.validators._battery.fit.base import FitValidator, between
+from variatebench.validators._battery.fit.histogram import KEPT_VALUES, histogram_plots
+from variatebench.validators._battery.fit.pictures import cell_plot, is_suspicious
 from variatebench.validators._core.claim import Claim
+from variatebench.validators._core.sample import Sample
 from variatebench.validators._core.validator import Finding, Tally, register_validator
-from variatebench.validators._data.exhibits import Exhibit, Plot, series
+from variatebench.validators._data.exhibits import Exhibit, Plot
 from variatebench.validators._data.types import Floats, Integers
 from variatebench.validators._statistics.cells import (
     MIN_EXPECTED,
     coarsen,
     detectable,
-    lattice_of,
     law_cells,
     merge_cells,
     pearson,
@@ -29,6 +31,8 @@ from variatebench.validators._statistics.evidence import (
 )
 
 _SCALES = (8, 64, 512, 4096, 1 << 18)
+_SHOWN_CELLS = 64
+_PLAIN_TO_SEE = 0.01  # a CDF error that a histogram shows with no close-up
 
 
 def cells_at(claim: Claim, histogram: Tally, target: int) -> tuple[Floats, Integers]:
@@ -60,6 +64,12 @@ class ChiSquare(FitValidator[Claim]):
 
     name = "chi_square"
     headline_weight = 0.6
+
+    def tally(self, sample: Sample[Claim]) -> Tally | None:
+        tally, x = sample.histogram, sample.observation.numbers
+        if tally is None or x is None or not sample.first_of_case:
+            return tally
+        return {**tally, "first_values": [x[:KEPT_VALUES].copy()]}
 
     def test(self, claim: Claim, tally: Tally, n: int, slack: float) -> Finding:
         partitions = scales(claim, tally)
@@ -94,14 +104,26 @@ class ChiSquare(FitValidator[Claim]):
         return replace(finding, statistic=float(statistics[lead]), critical_value=critical)
 
     def exhibits(self, claim: Claim, tally: Tally) -> Sequence[Exhibit]:
-        if not (lattice := lattice_of(claim, tally)):
-            return ()
-        counts = tally["by_value"]
-        shown = np.flatnonzero((lattice.probabilities > 1e-4) | (counts > 1e-4 * counts.sum()))
-        if not shown.size or np.ptp(shown) > 80:
-            return ()
-        layers = (
-            series("bars", "observed", lattice.values[shown], counts[shown] / counts.sum()),
-            series("points", "claimed", lattice.values[shown], lattice.probabilities[shown]),
-        )
-        return (Plot("Probabilities", "value", "probability", layers),)
+        whole = histogram_plots(claim, tally)
+        edges, counts = law_cells(claim, tally)
+        is_plain = np.abs(np.cumsum(counts) / counts.sum() - edges[1:]).max() > _PLAIN_TO_SEE
+        if (whole and is_plain) or not is_suspicious(self.judge(claim, tally)):
+            return whole
+        return _worst_cells(claim, tally), *whole
+
+
+def _worst_cells(claim: Claim, tally: Tally) -> Plot:
+    """The cells around the worst one, in the partition that fits worst."""
+    n, slack = int(tally["counts"].sum()), max(tally["slack"])
+
+    def misfit(cells: tuple[Floats, Integers]) -> float:
+        df = len(cells[1]) - 1
+        return float((pearson(cells[1], np.diff(cells[0]), slack) - df) / np.sqrt(df))
+
+    edges, counts = max(scales(claim, tally), key=misfit)
+    expected = n * np.diff(edges)
+    at = int(np.argmax((counts - expected) ** 2 / expected))
+    start = max(min(at - _SHOWN_CELLS // 2, len(counts) - _SHOWN_CELLS), 0)
+    end = start + _SHOWN_CELLS
+    title = "The cells' counts" if len(counts) <= _SHOWN_CELLS else "The counts near the worst cell"
+    return cell_plot(claim, title, edges[start : end + 1], counts[start:end], n)

@@ -1,12 +1,15 @@
 """A scan for a narrow dent or bump."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from variatebench.validators._battery.fit.base import FitValidator, between
+from variatebench.validators._battery.fit.pictures import cell_plot, is_suspicious
 from variatebench.validators._core.claim import Claim
 from variatebench.validators._core.validator import Finding, Tally, register_validator
+from variatebench.validators._data.exhibits import Exhibit
 from variatebench.validators._statistics.evidence import (
     BOUND_Z,
     SYMPTOM,
@@ -17,6 +20,7 @@ from variatebench.validators._statistics.evidence import (
 )
 
 _BROAD = 1 / 8  # of the mass: an error that is this wide is rather one of the law's whole shape
+_BARS = 40  # in the picture, of which the worst window takes two
 
 
 @register_validator
@@ -65,3 +69,16 @@ class Dents(FitValidator[Claim]):
             empty=too_wide(bounds[shown]),
             precedence=SYMPTOM if masses[family.at[0], 0] >= _BROAD else 0,
         )
+
+    def exhibits(self, claim: Claim, tally: Tally) -> Sequence[Exhibit]:
+        finding = self.judge(claim, tally)
+        if not is_suspicious(finding):
+            return ()
+        bins = len(tally["counts"])
+        through = np.append(0, np.cumsum(tally["counts"]))
+        start, end = (round(level * bins) for level in finding.levels)
+        step = max((end - start) // 2, 1)
+        cuts = start + step * np.arange(1 - _BARS // 2, 2 + _BARS // 2)
+        cuts = cuts[(cuts >= 0) & (cuts <= bins)]
+        title = "The worst dent or bump, close up"
+        return (cell_plot(claim, title, cuts / bins, np.diff(through[cuts]), int(through[-1])),)

@@ -105,7 +105,7 @@ class KolmogorovSmirnov(FitValidator[Claim]):
 
 def _quantile_plot(claim: Claim, edges: Floats, empirical: Floats, n: int) -> Plot:
     reach = special.ndtri(max(10 / n, 2e-4))
-    levels = special.ndtr(np.linspace(reach, -reach, 41))
+    levels = special.ndtr(np.linspace(reach, -reach, 33))
     found = np.interp(levels, empirical, edges).clip(1e-9, 1 - 1e-9)
     law = claim.scalar_law
     claimed, observed = (

@@ -1,14 +1,17 @@
 """Counts in the far tails, and the extremes."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from variatebench.validators._battery.fit.base import FitValidator
+from variatebench.validators._battery.fit.pictures import is_suspicious, tail_plot
 from variatebench.validators._core.claim import Claim
 from variatebench.validators._core.sample import Sample
 from variatebench.validators._core.validator import Finding, Tally, register_validator
+from variatebench.validators._data.exhibits import Exhibit
 from variatebench.validators._data.types import Array, Floats
 from variatebench.validators._laws.scalar_law import ScalarDetails
 from variatebench.validators._statistics.evidence import (
@@ -84,6 +87,14 @@ class Tails(FitValidator[Claim]):
             f"{(depths + at_depths[0]).max():.2g} of the mass is missing",
         )
         return replace(finding, problem=constant, precedence=CONSTANT) if constant else finding
+
+    def exhibits(self, claim: Claim, tally: Tally) -> Sequence[Exhibit]:
+        finding = self.judge(claim, tally)
+        if not is_suspicious(finding):
+            return ()
+        n, (low, high) = int(tally["counts"].sum()), finding.levels
+        sides = [side for side, at_fault in ((1, high == 1), (0, low == 0)) if at_fault]
+        return [tail_plot(claim, bool(side), _MASSES, tally["beyond"][side], n) for side in sides]
 
 
 def _levels(side: int, mass: float) -> tuple[float, float]:

@@ -1,14 +1,17 @@
 """Fit that is too good for independent draws."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 from scipy import special
 
 from variatebench.validators._battery.fit.chi_square import cells_at
+from variatebench.validators._battery.fit.pictures import is_suspicious, scatter_plot
 from variatebench.validators._core.claim import Claim
 from variatebench.validators._core.sample import Sample, normal_scores
 from variatebench.validators._core.validator import Finding, Tally, Validator, register_validator
+from variatebench.validators._data.exhibits import Exhibit
 from variatebench.validators._laws.scalar_law import ScalarDetails
 from variatebench.validators._statistics.cells import coarsen
 from variatebench.validators._statistics.evidence import (
@@ -27,6 +30,7 @@ _CAUSES = {
     "mean normal scores": "centred or antithetic",
     "means": "centred or antithetic",
 }
+_SHORT_NAMES = dict(zip(_CAUSES, ("coarse", "fine", "mirrored", "scores", "means"), strict=True))
 _ADVICE = (
     "If that is meant, take one draw from each of many independent sets to test their law, or "
     "claim Estimate(value) for the sets' means"
@@ -98,3 +102,10 @@ class TooRegular(Validator[Claim]):
             [replace(family, advice=_ADVICE)],
             f"The {names[best]} have at least {min(bound, 1):.0%} of their due variance",
         )
+
+    def exhibits(self, claim: Claim, tally: Tally) -> Sequence[Exhibit]:
+        if not is_suspicious(self.judge(claim, tally)):
+            return ()
+        names = [name for name in _CAUSES if name in tally["scatter"]]
+        total, df = np.array([tally["scatter"][name] for name in names]).T
+        return (scatter_plot([_SHORT_NAMES[name] for name in names], total, df),)
