@@ -12,6 +12,7 @@ from variatebench.validators._core.claim import Claim
 from variatebench.validators._core.validator import Finding
 from variatebench.validators._data.types import Floats
 from variatebench.validators._laws.affine import explain_by_shift_or_scale
+from variatebench.validators._laws.flaws import Flaws
 from variatebench.validators._scalars.distribution import Distribution
 from variatebench.validators._statistics.evidence import z_of
 
@@ -19,19 +20,20 @@ _LISTED_FIRST = ("ks", "chi_square", "moments")
 _OWN_WEIGHT = 3  # a claim's own validators speak in the user's terms, and the battery does not
 # A reference that is seen to be off at some points may be further off between them.
 _FLAW_MARGIN = 2
+_USELESS = 0.5  # with such a CDF error, the uniforms that every other test reads are void too
 
 
 def explain(checks: Sequence[Check]) -> list[CheckResult]:
     """The results with the headline first, once each claim's reference has been inspected."""
     values = {c.key[0]: kept_values(c.tally) for c in checks if c.key[1] == "support"}
     for position, drawn in values.items():
-        misfits = [c for c in checks if c.key[0] == position and _is_misfit(c)]
-        if misfits and drawn.size:
-            _doubt_the_reference(misfits, drawn)
+        failed = [c for c in checks if c.key[0] == position and c.result.verdict == "fail"]
+        if any(map(_is_misfit, failed)) and drawn.size:
+            _doubt_the_reference([c for c in failed if c.finding.status != "impossible"], drawn)
     ordered = sorted(checks, key=_order)
     if ordered and (lead := ordered[0]).result.verdict == "fail":
         law, drawn = lead.claim.scalar_law, values.get(lead.key[0], np.empty(0))
-        of_the_law = lead.key[1] == "support" or _is_misfit(lead)
+        of_the_law = lead.key[1] == "support" or (_is_misfit(lead) and lead.finding.precedence <= 0)
         if law and of_the_law and (cause := explain_by_shift_or_scale(law, drawn)):
             lead.set_verdict("fail", f"{cause}. {lead.result.message}")
     return [check.result for check in ordered]
@@ -39,27 +41,33 @@ def explain(checks: Sequence[Check]) -> list[CheckResult]:
 
 def _is_misfit(check: Check) -> bool:
     """Whether it failed by a comparison with the claimed CDF: such a tally has a `slack`."""
-    failed = check.result.verdict == "fail" and check.finding.precedence <= 0
-    return failed and "slack" in check.tally
+    return "slack" in check.tally
 
 
-def _doubt_the_reference(misfits: Sequence[Check], values: Floats) -> None:
-    levels = np.array([check.finding.levels for check in misfits])
+def _doubt_the_reference(failed: Sequence[Check], values: Floats) -> None:
+    levels = np.array([check.finding.levels for check in failed]).reshape(-1, 2)
     with np.errstate(all="ignore"):
-        flaws = misfits[0].claim.inspect_reference(values, levels)
-    for check in misfits if flaws else ():
-        assert flaws is not None
-        finding: Finding | None = check.finding
-        allowed, flaw = 0.0, ""
-        # Forgiven in one place, the worst of a check may move to where the flaw is larger.
-        while finding and (worse := flaws.worst(*finding.levels)).error > allowed:
-            allowed, flaw = worse
-            finding = check.survives(_FLAW_MARGIN * allowed)
-        if finding is None:
-            check.set_verdict(
-                "inconclusive",
-                f"{flaw}. That may be the whole cause of this finding: {check.finding.problem}.",
-            )
+        flaws = failed[0].claim.inspect_reference(values, levels) if failed else None
+    if flaws is None:
+        return
+    for check in failed:
+        if cause := _excuse(check, flaws):
+            told = f"{cause}. That may be the whole cause of this finding: {check.finding.problem}."
+            check.set_verdict("inconclusive", told)
+
+
+def _excuse(check: Check, flaws: Flaws) -> str:
+    """The flaw that explains the check's failure, if one does."""
+    if not _is_misfit(check):
+        overall = flaws.worst(0, 1)
+        return overall.cause if overall.error >= _USELESS else ""
+    finding: Finding | None = check.finding
+    allowed, cause = 0.0, ""
+    # Forgiven in one place, the worst of a check may move to where the flaw is larger.
+    while finding and (worse := flaws.worst(*finding.levels)).error > allowed:
+        allowed, cause = worse
+        finding = check.survives(_FLAW_MARGIN * allowed)
+    return "" if finding else cause
 
 
 def _order(check: Check) -> tuple[int, float, float, int]:

@@ -85,7 +85,8 @@ class Distribution(Claim):
             # With all the mass on a few doubles, the uniforms would be the bench's own noise.
             others = np.abs(x - point) > resolution.error(x) + 12 * width
             told = f"not the law's only value, {law.name_value(point)}"
-            return Observation(impossible=impossible or offenders(others, values, told))
+            if not (law.continuous and others.any()):  # else its CDF may be what is wrong
+                return Observation(impossible=impossible or offenders(others, values, told))
         allowed = self.tolerance + self.granularity(resolution)
         blur = 0.0 if exact else law.blur(resolution)
         if law.origin and values.dtype.kind == "f":

@@ -9,6 +9,7 @@ from variatebench.validators._core.validator import Finding, Tally
 from variatebench.validators._data.exhibits import Table
 from variatebench.validators._data.types import Array, Floats
 from variatebench.validators._laws.moments import LawMoments
+from variatebench.validators._laws.resolution import Resolution
 from variatebench.validators._laws.scalar_law import ScalarDetails
 from variatebench.validators._scalars.distribution import Distribution
 from variatebench.validators._statistics.evidence import (
@@ -76,7 +77,10 @@ class SampleMoments:
         self.skewness = third / spread**3
         self.tested = (variance > 1e-6) & nearly_normal(self.skewness, fourth / spread**4 - 3, n)
         self.tested &= 1e-150 < law.deviation < 1e150
-        self.tested &= max(tally["shift"]) < 1  # else the CDF is a staircase of a few doubles
+        # Else the CDF is a staircase on a few doubles, and its moments are not the law's.
+        self.tested &= (
+            claim.scalar_law.lattice is not None or claim.scalar_law.blur(Resolution()) < 0.1
+        )
 
         shift, slack = max(tally["shift"]), min(max(tally["slack"]), 0.5)
         ends = claim.scalar_law.quantiles_for_display(np.array([slack, 1 - slack]))

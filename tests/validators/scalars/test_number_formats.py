@@ -107,6 +107,10 @@ def test_a_format_hides_no_fault(judged, generator, claim, words):
     [
         (lambda rng, n: rng.laplace(1e8, 1e-12, n), stats.laplace(1e8, 1e-12)),
         (lambda rng, n: rng.lognormal(-1, 1e-16, n), stats.lognorm(1e-16, scale=np.exp(-1))),
+        (lambda rng, n: rng.wald(0.001, 1e12, n), stats.invgauss(1e-15, scale=1e12)),
+        (lambda rng, n: rng.weibull(5e15, n), stats.weibull_min(5e15)),
+        (lambda rng, n: rng.gamma(1e-19, 1e77, n), stats.gamma(1e-19, scale=1e77)),
+        (lambda rng, n: rng.gamma(1e-5, 1e36, n), stats.gamma(1e-5, scale=1e36)),
         (lambda rng, n: rng.laplace(0, 1e302, n), stats.laplace(0, 1e302)),
         (lambda rng, n: rng.laplace(0, 1.5e308, n), stats.laplace(0, 1.5e308)),
         (lambda rng, n: rng.lognormal(-500, 1e8, n), stats.lognorm(1e8, scale=np.exp(-500))),

@@ -43,7 +43,8 @@ class Reproducible(Validator[Claim]):
             return Finding(0, 1.0, ruled_out="The same seed gave the same output twice")
         return Finding.impossible(
             "The same seed gave different output: the generator ignores its rng or seed, at "
-            "least in part, or keeps state between calls"
+            "least in part, or keeps state between calls. If it cannot be seeded, check it with "
+            "seeded=False"
         )
 
 
