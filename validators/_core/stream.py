@@ -1,6 +1,5 @@
 """How a generator is called: with an `rng`, or with an integer if it asks for a `seed`."""
 
-import inspect
 from collections.abc import Iterator, Mapping
 from functools import cached_property, partial
 from typing import Any
@@ -8,19 +7,13 @@ from typing import Any
 import numpy as np
 
 from variatebench.validators._core.calling import Call, Source, adapt
+from variatebench.validators._core.calling import parameter_names as parameter_names
 from variatebench.validators._data.types import Function
 
 CALL_SIZE = 1 << 20  # values in one call, which keeps memory flat
 # A path of events is a Python object, which costs as much as this many values however short it is.
 PATH_OVERHEAD = 8
 SEED_LIMIT = 2**31  # R, awk and jitted jax take a seed as a signed 32-bit integer
-
-
-def parameter_names(function: Function) -> list[str]:
-    try:
-        return list(inspect.signature(function).parameters)
-    except (TypeError, ValueError):
-        return []
 
 
 class Stream:

@@ -1,11 +1,12 @@
 """Functions of scipy, numpy and `random`, and signatures other than `fn(rng, n)`."""
 
 import random
-from functools import partial
+from functools import partial, wraps
 
 import numpy as np
 import pytest
 from scipy import stats
+from scipy.stats import sampling
 
 import variatebench as vb
 
@@ -81,6 +82,12 @@ def test_the_users_states_are_left_as_they_were_even_after_an_error():
         (lambda n, scale=1, rng=None: 0, "lambda rng, n: f(n, rng=rng)"),
         (lambda key, n: 0, "lambda seed, n: f(jax.random.key(seed), n)"),
         (lambda a, size, rng: 0, "Give a value to a in `params`"),
+        (lambda rng, *, n: 0, "lambda rng, n: f(rng, n=n)"),
+        (lambda n_draws, rng: 0, "lambda rng, n: f(n, rng)"),
+        (lambda k: 0, "return f(n)"),
+        (lambda mu, sigma: random.gauss(mu, sigma), "partial(f, mu=..., sigma=...)"),
+        (lambda mu, size: np.random.normal(mu, 1, size), "partial(f, mu=...)"),
+        (lambda g, n: g.normal(size=n) + None, "TypeError: unsupported operand"),
         (random.gammavariate, "'alpha' and 'beta'"),
     ],
 )
@@ -109,3 +116,35 @@ def test_a_random_root_seed_is_fresh_and_recorded():
     runs = [vb.check(NORMAL.rvs, NORMAL, seed="random", n=9, seeds=1) for _ in range(2)]
     assert runs[0].settings.root_seed != runs[1].settings.root_seed
     assert runs[0].cases[0].name == "norm.rvs"
+
+
+class Subclass(random.Random):
+    def sample(self, rng, n):
+        return rng.random(n)
+
+
+@pytest.mark.parametrize(
+    "function",
+    [
+        wraps(lambda u: u)(lambda rng, n: rng.random(n)),
+        wraps(lambda rng: 0)(lambda rng, n, **options: rng.random(n)),
+        wraps(lambda rng, size: 0)(lambda *given, **named: given[0].random(given[1])),
+        lambda rng, draws, size=10: rng.random(draws),
+        lambda rng, n_draws=1000, size=4: rng.random(n_draws),
+        lambda gen, size, seed=None: gen.random(size),
+        lambda gen=None, size=1, seed=None: (gen or np.random.default_rng(seed + 1)).random(size),
+        lambda s=0, m=10: np.random.default_rng(s).random(m),
+        Subclass().sample,
+    ],
+)
+def test_whatever_works_as_fn_of_rng_and_n_is_called_so(function):
+    assert (first_draws(function) == np.random.default_rng(7).random(5)).all()
+
+
+def test_samplers_with_ways_of_their_own():
+    ratio = sampling.RatioUniforms(NORMAL.pdf, umax=0.64, vmin=-0.55, vmax=0.55)
+    assert vb.check(ratio.rvs, NORMAL, **SMALL).passed
+    kde = stats.gaussian_kde([0.0, 1, 3])
+    assert (first_draws(kde.resample) == kde.resample(5, np.random.default_rng(7)).T).all()
+    picks = first_draws(random.choices, population="ab")
+    assert picks.tolist() == random.Random(7).choices("ab", k=5)
