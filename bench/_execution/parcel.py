@@ -2,8 +2,10 @@
 
 import io
 import pickle
+import random
 from typing import Any
 
+import numpy as np
 from scipy import stats
 
 from variatebench.generators._registry import Case
@@ -19,6 +21,9 @@ def pack(cases: dict[str, Case], why_not_fork: str) -> bytes:
         def reducer_override(self, value: Any) -> Any:
             if type(value) is stats.Normal:  # its own __new__ would make it a standard normal
                 return _blank, (stats.Normal,), vars(value)
+            for name, state in _global_states().items():
+                if value is state:  # a copy would be out of reach of any seeding
+                    return _global_state, (name,)
             return super().reducer_override(value)
 
     own = {
@@ -48,6 +53,14 @@ def unpack(parcel: bytes) -> dict[str, Case]:
         ) from None
     VALIDATORS.update(validators)
     return dict(cases)
+
+
+def _global_states() -> dict[str, object]:
+    return {"numpy": np.random.mtrand._rand, "random": vars(random)["_inst"]}
+
+
+def _global_state(name: str) -> object:
+    return _global_states()[name]
 
 
 def _blank(kind: type) -> object:

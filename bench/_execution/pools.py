@@ -9,12 +9,11 @@ import time
 import warnings
 from collections.abc import Sequence
 from concurrent import futures
-from functools import cache
 from itertools import count
 from pathlib import Path
 from typing import Any, Protocol
 
-from threadpoolctl import ThreadpoolController
+from threadpoolctl import threadpool_limits
 
 from variatebench._execution import worker
 from variatebench._execution.starting import Starter, why_not_fork
@@ -42,11 +41,6 @@ def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-@cache
-def _thread_pools() -> Any:
-    return ThreadpoolController()
-
-
 class InProcess:
     """No isolation and no deadline, but any function works, and so does a debugger."""
 
@@ -54,18 +48,25 @@ class InProcess:
 
     def __init__(self, cases: dict[str, tuple[Case, Sequence[Claim]]], threads: int) -> None:
         self._cases = cases
-        self._limit = _thread_pools().limit(limits=threads)  # several would reorder sums
+        self._threads, self._limits = threads, contextlib.ExitStack()
+        self._limit_threads()
+
+    def _limit_threads(self) -> None:
+        """Of the libraries that are loaded by now. Several threads would reorder sums."""
+        self._limits.enter_context(threadpool_limits(self._threads))
 
     def submit(self, task: Task) -> "futures.Future[Any]":
         future: futures.Future[Outcome] = futures.Future()
         future.set_result(measure(*self._cases[task.case], task))
+        if task.first_of_case:  # the generator may have loaded one
+            self._limit_threads()
         return future
 
     def outcome(self, future: "futures.Future[Outcome]") -> Outcome:
         return future.result()
 
     def close(self) -> None:
-        self._limit.restore_original_limits()
+        self._limits.close()
 
 
 def forking_is_safe() -> bool:

@@ -2,10 +2,12 @@
 
 import multiprocessing
 import os
+import random
 import signal
 import subprocess
 import sys
 import threading
+from contextlib import nullcontext
 
 import numpy as np
 import pytest
@@ -14,7 +16,7 @@ from threadpoolctl import threadpool_info
 
 import variatebench as vb
 from variatebench._cli import main
-from variatebench._execution import starting
+from variatebench._execution import parcel, pools, starting
 
 SMALL = {"n": 2000, "seeds": 1, "validators": ["ks"]}
 # No `if __name__` guard, a closure, and a law that an ordinary pickle resets. The generator waits
@@ -105,3 +107,19 @@ def test_a_program_gets_the_users_environment(own, tmp_path, monkeypatch, capsys
     main(["check", "--command", command, "--law", "norm", "--no-html", "--out", str(tmp_path)])
     assert f"saying: threads {own or 'unset'}" in capsys.readouterr().out
     assert os.environ.get("OMP_NUM_THREADS") == own
+
+
+def test_a_parcel_refers_to_the_global_states_and_copies_any_other():
+    own, law = np.random.RandomState(1), stats.norm()
+    sent = {"numpy": np.random.normal, "random": random.gauss, "law": law, "own": own}
+    got = parcel.unpack(parcel.pack(sent, ""))
+    assert got["numpy"].__self__ is got["law"].random_state is np.random.normal.__self__
+    assert got["random"].__self__ is random.gauss.__self__
+    assert got["own"] is not own and got["own"].random() == own.random()
+
+
+def test_a_library_that_the_generator_loads_is_limited_too(monkeypatch):
+    loaded, limited = {"blas"}, set()
+    monkeypatch.setattr(pools, "threadpool_limits", lambda n: nullcontext(limited.update(loaded)))
+    vb.check(lambda rng, n: loaded.add("late") or rng.normal(size=n), stats.norm(), **SMALL)
+    assert limited == {"blas", "late"}
