@@ -1,5 +1,6 @@
 """Reports from stored runs: find them, read those that can be read, and write one report."""
 
+import sys
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -13,7 +14,7 @@ from variatebench.reports._history.evidence import ALPHA
 from variatebench.reports._history.folder import HistoryFolder, digest, whole_record
 from variatebench.reports._history.history import History
 from variatebench.reports._history.tracks import Entry
-from variatebench.reports._output import PAGE, SUMMARIES, prepare_folder
+from variatebench.reports._output import EARLIER_RUNS, PAGE, SUMMARIES, prepare_folder
 from variatebench.reports._record.outline import Outline
 from variatebench.reports._record.outline_file import SUFFIX, read_header, read_outline
 from variatebench.reports._record.results import CaseResult, RunRecord, combine
@@ -29,6 +30,7 @@ class Merged:
     run: RunRecord  # the present state of every case
     history: History | None  # None for a single run
     unread: tuple[str, ...]  # why each file that is left out could not be read
+    records: frozenset[str | Path]  # the digest of each run's record
 
 
 @dataclass
@@ -46,7 +48,7 @@ def merge(paths: Iterable[str | PathLike[str]], alpha: float = ALPHA) -> Merged:
     runs = _runs(files)
     # A year of records would not fit in memory. Only those with a present result are read whole.
     entries: dict[Entry, _Copies | None] = {}  # with its files, until it has been read whole
-    for copies in runs:
+    for copies in runs.values():
         if len(runs) == 1 and not copies.outlines:
             entries |= dict.fromkeys(_read_whole(None, copies, unread))
         else:
@@ -67,12 +69,19 @@ def merge(paths: Iterable[str | PathLike[str]], alpha: float = ALPHA) -> Merged:
     run = history.run if history else next(iter(entries)).run
     if unread:
         run = replace(run, verdict=combine([run.verdict, "error"]))
-    return Merged(run, history, tuple(unread))
+    return Merged(run, history, tuple(unread), frozenset(runs))
 
 
 def write_merged(merged: Merged, folder: str | PathLike[str], *, html: bool = True) -> None:
     """Write every report, and no run.json: the records stay as their runs wrote them."""
     path = prepare_folder(folder, [*SUMMARIES, PAGE] if html else SUMMARIES)
+    with suppress(UsageError):  # there is no record here
+        if digest(read_record(path / RUN_FILE)) not in merged.records:
+            print(
+                f"{path / RUN_FILE} is another run's record. It stays, but the reports beside it "
+                f"are replaced; `variatebench report {path / RUN_FILE} --out DIR` makes them again.",
+                file=sys.stderr,
+            )
     run, history, unread = merged.run, merged.history, merged.unread
     suites, table = [("variatebench", run)], results_csv(run)
     if history:
@@ -95,12 +104,13 @@ def _files(path: Path) -> list[Path]:
     try:
         if not path.is_dir():
             return [path]
-        return sorted([*path.rglob(RUN_FILE), *path.rglob(f"*{SUFFIX}")]) or [path / RUN_FILE]
+        runs = [*path.rglob(RUN_FILE), *path.rglob(f"*{SUFFIX}")]
+        return sorted(runs or path.glob(EARLIER_RUNS)) or [path / RUN_FILE]
     except OSError:
         return [path]
 
 
-def _runs(files: Iterable[Path]) -> list[_Copies]:
+def _runs(files: Iterable[Path]) -> dict[str | Path, _Copies]:
     """A run that is named twice, was copied, or is there with its outline, is one run."""
     runs: dict[str | Path, _Copies] = {}
     for file in dict.fromkeys(files):
@@ -113,7 +123,7 @@ def _runs(files: Iterable[Path]) -> list[_Copies]:
                 key = digest(record)
         copies = runs.setdefault(key, _Copies())
         (copies.outlines if is_outline else copies.records).append(file)
-    return list(runs.values())
+    return runs
 
 
 def _read_outline(copies: _Copies, unread: list[str]) -> Iterator[Entry]:

@@ -20,6 +20,7 @@ from variatebench.validators._data.errors import UsageError
 
 PAGE = "report.html"
 SUMMARIES = ("junit.xml", "summary.md", "results.csv")
+EARLIER_RUNS = "run-????-??-??T*.json"  # as `keep_earlier` names them
 # How each of the bench's files begins, in every version so far.
 _BEGINNINGS = {
     RUN_FILE: r'\{\s*"format":\s*\d+,\s*"verdict"',
@@ -28,7 +29,7 @@ _BEGINNINGS = {
     "summary.md": r"# \S+ variatebench: ",
     "results.csv": r"case,validator,verdict,statistic,p_value,",
     "audit.json": r'\{\s*"verdict": "(pass|fail)"',
-    "unfinished.jsonl": r'\{"(suite|name)":',
+    "unfinished.jsonl": r'\{"suite": [^,]+, "seed": \d+, "n": ',
 }
 _BEGINNING_BYTES = 1024
 

@@ -1,11 +1,12 @@
 """Writing a case's draws, call by call, in constant memory."""
 
 import contextlib
+import filecmp
 import os
 import re
 import sys
 from collections.abc import Iterator
-from itertools import repeat
+from itertools import count, repeat
 from pathlib import Path
 from typing import IO, Any
 
@@ -69,6 +70,7 @@ def _opened(target: str) -> Iterator[IO[bytes]]:
         with draft.open("wb") as file:
             yield file
         if not direct:
+            _keep_earlier(path, draft)
             draft.replace(path)
     except BrokenPipeError:
         raise
@@ -78,6 +80,14 @@ def _opened(target: str) -> Iterator[IO[bytes]]:
         if not direct:
             with contextlib.suppress(OSError):
                 draft.unlink()
+
+
+def _keep_earlier(path: Path, draft: Path) -> None:
+    """Draws bear no mark of who wrote them, so any file that would be lost is moved aside."""
+    if path.exists() and path.stat().st_size and not filecmp.cmp(path, draft, shallow=False):
+        names = (path.with_stem(f"{path.stem}.earlier{number}") for number in count(1))
+        kept = path.rename(next(name for name in names if not os.path.lexists(name)))
+        print(f"The earlier {path} is kept as {kept}", file=sys.stderr)
 
 
 def _rectangular(case: Case, values: Any) -> Array:
