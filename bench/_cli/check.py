@@ -118,7 +118,7 @@ def _reading(args: argparse.Namespace) -> "Reading":
     require(args.decimals in (None, *range(100)), "--decimals", args.decimals, "be from 0 to 99")
     stated = args.decimals is not None or args.digits is not None
     rounding = Rounding(args.decimals, args.digits) if stated else None
-    clock = Clock(args.start, args.time_unit)
+    clock = Clock(args.start, args.time_unit, from_file=args.command is None)
     return Reading(claim, rounding, args.transpose, args.first_state, args.drop_missing, clock)
 
 
@@ -148,7 +148,7 @@ def _format(args: argparse.Namespace, reading: "Reading") -> "Format":
         decimal=args.decimal,
         header=args.header,
         skip=integer("--skip", args.skip or 0, minimum=0),
-        flat=args.flat,
+        flat=args.flat and not arrivals,
         paths=bool(reading.shape),
         ragged=arrivals and args.command is not None,
         arrivals=arrivals and args.command is None,

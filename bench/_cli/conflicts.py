@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 _FOR_FILES = "sheet where drop_missing counts path_column time_column start time_unit"
 _EXCLUDED = {
     "flat": "column where counts path_column time_column",
-    "transpose": "flat counts path_column time_column",
+    "transpose": "counts path_column time_column",
     "counts": "path_column time_column chain",
     "chain": "path_column",
 }
@@ -32,13 +32,18 @@ def _refuse(args: argparse.Namespace, names: str, reason: str) -> None:
         raise UsageError(f"{given[0]} {reason}")
 
 
+def _remark(args: argparse.Namespace, names: str, where: str) -> None:
+    """For options that are harmless, and often shared between commands."""
+    for flag in _given(args, names):
+        print(f"variatebench: {flag} has no effect {where}", file=sys.stderr)
+
+
 def refuse_conflicts(args: argparse.Namespace) -> None:
     if args.command is None:
         if args.n is not None or args.seeds is not None:
             raise UsageError("-n, --seeds and --seed-list are for --command: a file is read whole")
         _refuse(args, "unseeded", "is for --command: a file has no seeds")
-        for flag in _given(args, "jobs timeout"):  # harmless, and often shared with other commands
-            print(f"variatebench: {flag} has no effect on a file", file=sys.stderr)
+        _remark(args, "jobs timeout", "on a file")
     else:
         _refuse(args, "transpose", "is for files: a program prints one draw after another")
         _refuse(args, _FOR_FILES, "is for files: a program prints its draws and nothing else")
@@ -46,6 +51,8 @@ def refuse_conflicts(args: argparse.Namespace) -> None:
         raise UsageError("--tolerance and --bits go with --law; with --claim, write them inside it")
     if not args.chain:
         _refuse(args, "burn_in", "goes with --chain")
+    if args.flat:
+        _remark(args, "transpose", "beside --flat")
     for name, others in _EXCLUDED.items():
         if _given(args, name):
             _refuse(args, others, f"and {_flag(name)} exclude each other")
@@ -62,7 +69,7 @@ def refuse_for_claim(args: argparse.Namespace, claim: "Claim") -> None:
     if not numbered_items(claim):
         _refuse(args, "first_state", "goes with MarkovChain, or with items numbered from 0")
     if numbered_items(claim) or labels_of(claim):
-        _refuse(args, "decimals digits", "does not apply to states and labels")
+        _remark(args, "decimals digits", "on states and labels")
     if isinstance(claim, MarkovChain | PoissonProcess):
         _refuse(args, "chain counts", f"does not apply to {type(claim).__name__}")
     if isinstance(claim, PoissonProcess):
@@ -70,7 +77,9 @@ def refuse_for_claim(args: argparse.Namespace, claim: "Claim") -> None:
         if args.column:
             _refuse(args, "time_column", "and --column both name the arrival times; give one")
         if args.command is not None:
-            _refuse(args, "column dtype header flat", "does not apply: print a realisation a line")
+            _refuse(args, "column dtype", "does not apply: print a realisation a line")
+            _remark(args, "header", "on a program's arrival times")
+        _remark(args, "flat", "on arrival times")
         return
     _refuse(args, "start time_unit", "goes with --claim 'PoissonProcess(...)'")
     if claim.draw_shape == ():

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from variatebench._inputs.long_tables import number_paths
-from variatebench._inputs.table import Table, listing, shown
+from variatebench._inputs.table import Table, is_whole, listing, shown
 from variatebench.validators import PoissonProcess
 from variatebench.validators._data.errors import UsageError
 from variatebench.validators._data.types import Array, Floats, Integers
@@ -22,12 +22,16 @@ class Clock:
 
     start: str | None = None
     unit: str | None = None
+    from_file: bool = False  # where a 0 may mark the start; a program prints arrivals alone
 
 
 def realisations(
-    table: Table, claim: PoissonProcess, clock: Clock, notes: list[str]
-) -> tuple[Array, Integers]:
-    """All the times, realisation after realisation, and the length of each."""
+    table: Table, claim: PoissonProcess, clock: Clock, rounded: bool, notes: list[str]
+) -> tuple[Array, Integers, bool]:
+    """All the times, realisation after realisation; the length of each; whether they were ticks.
+
+    The times are `rounded` if the user says how.
+    """
     if len(table.names) > 1:
         raise UsageError(
             f"it has the columns {listing(table.names)}; --time-column names that of the arrival "
@@ -35,23 +39,35 @@ def realisations(
         )
     times = table.column(0)
     one = not len(table.lengths) and "path" not in table.beside
+    stamped = times.dtype.kind in "MU"
+    if stamped and not one:
+        raise UsageError("timestamps are read as one realisation; choose one with --where")
+    if stamped and rounded:
+        raise UsageError("--decimals and --digits do not apply to timestamps, whose tick is found")
     if one:
-        times = _oldest_first(times, notes)
         notes.append("Read as the arrival times of one realisation.")
-    if times.dtype.kind in "MU":
-        if not one:
-            raise UsageError("timestamps are read as one realisation; choose one with --where")
-        times = _from_timestamps(times, claim.horizon, clock, notes)
-    else:
-        times = _from_numbers(times, claim.horizon, clock)
+        if stamped:
+            times = _from_timestamps(times, claim.horizon, clock, notes)
+            return times, np.array([len(times)]), True
+        times = _oldest_first(times, notes)
+    ticks = one and clock.start is not None and not rounded and is_whole(times) and len(times) > 1
+    times = _from_numbers(times, claim.horizon, clock)
+    if ticks:  # a clock's, such as Unix seconds
+        steps = np.rint(times - times[0]).astype(np.int64)
+        return _spread(steps, times[0], claim.horizon, 1, notes), np.array([len(times)]), True
+    lengths = np.array([len(times)] if one else table.lengths)
     if "path" in table.beside:
         path, count = _realisation_of_rows(table.beside["path"], claim, notes)
-        return times[np.argsort(path, kind="stable")], np.bincount(path, minlength=count)
-    return times, np.array([len(times)] if one else table.lengths)
+        times, lengths = times[np.argsort(path, kind="stable")], np.bincount(path, minlength=count)
+    if clock.from_file and lengths.all():
+        firsts = np.cumsum(lengths) - lengths
+        if np.array_equal(np.flatnonzero(times == 0), firsts):
+            notes.append("Left out the 0 at the start, which is taken to mark it.")
+            return np.delete(times, firsts), lengths - 1, False
+    return times, lengths, False
 
 
 def _oldest_first(times: Array, notes: list[str]) -> Array:
-    times = _parse(times) if times.dtype.kind == "U" else times
     backward = times[1:] < times[:-1]
     if not backward.any():
         return times
@@ -96,31 +112,64 @@ def _parse(stamps: Array) -> Array:
     return parsed.tz_convert(None).to_numpy()
 
 
-def _from_timestamps(stamps: Array, horizon: float, clock: Clock, notes: list[str]) -> Floats:
-    """Each arrival is spread evenly over its tick, which leaves a Poisson process as it was."""
-    start = stamps[0] if clock.start is None else _parse(np.array([clock.start]))[0]
-    if stamps[0] < start:
-        raise UsageError(f"the first arrival, {stamps[0]}, is before the start, {start}")
-    nanoseconds = (stamps - start).astype("timedelta64[ns]").astype(np.int64)
-    tick = int(np.gcd.reduce(np.diff(nanoseconds))) / 1e9
-    seconds = nanoseconds / 1e9
-    unit = clock.unit or _unit_that_fits(float(seconds[-1]), horizon)
-    spread = np.sort(seconds + tick * np.random.default_rng(0).random(len(seconds)))
-    if clock.start is None:
-        spread, seconds = spread[1:] - spread[0], seconds[1:]
-    origin = "the first arrival, which is left out" if clock.start is None else clock.start
-    notes.append(
-        f"Times are in {unit} since {origin}. They were recorded to {tick:g} s, and nothing "
-        "finer is tested."
-    )
-    times = spread / SECONDS[unit]
-    inside = seconds / SECONDS[unit] <= horizon  # the spreading must not carry these beyond it
-    return np.asarray(np.where(inside, np.minimum(times, horizon), times))
+def _from_timestamps(written: Array, horizon: float, clock: Clock, notes: list[str]) -> Floats:
+    stamps = _oldest_first(_parse(written) if written.dtype.kind == "U" else written, notes)
+    start = stamps[0]
+    if clock.start is not None:
+        start = _start(clock.start, written[0 if _parse(written[:1])[0] == start else -1])
+    steps = (stamps - stamps[0]).astype("timedelta64[ns]").astype(np.int64)
+    first = (stamps[0] - start) / np.timedelta64(1, "s")
+    tick = np.gcd.reduce(steps) / 1e9
+    unit = clock.unit or _unit_that_fits(first + steps[-1] / 1e9, tick, horizon)
+    notes.append(f"Times are in {unit} since {clock.start or 'the first arrival'}.")
+    known = None if clock.start is None else first / SECONDS[unit]
+    return _spread(steps, known, horizon, 1e9 * SECONDS[unit], notes)
 
 
-def _unit_that_fits(span: float, horizon: float) -> str:
+def _start(start: str, oldest: object) -> Array:
+    """Without a zone, it is on the clock of the log, whose `oldest` entry shows the offset."""
+    import pandas as pd
+
+    moment: Array = _parse(np.array([start]))[0]
+    own, of_log = (pd.Timestamp(str(stamp)).utcoffset() for stamp in (start, oldest))
+    if own is not None and of_log is None:
+        raise UsageError("--start has a time zone and the timestamps have none; leave it out")
+    return moment - np.timedelta64(of_log) if own is None and of_log else moment
+
+
+def _spread(
+    steps: Integers, first: float | None, horizon: float, per_unit: float, notes: list[str]
+) -> Floats:
+    """Each arrival is spread evenly over its tick, which leaves a Poisson process as it was.
+
+    `steps` count from the first entry, `per_unit` to the claim's unit. That entry's time is
+    `first`, if known. The window may cut a tick at either end. Those two pool their arrivals and
+    their lengths, since only the sum of the lengths is known without the start.
+    """
+    size = int(np.gcd.reduce(steps)) or 1
+    tick, ticks = size / per_unit, steps // size
+    notes.append(f"They were recorded to {tick:g} of that unit, and nothing finer is tested.")
+    noise = np.random.default_rng(0).random(len(ticks))
+    end = round(horizon / tick, 6)  # all in ticks from here on, without the error of the division
+    cut = end - (ticks[-1] - 1)  # what the window has left for the first and the last tick
+    if first is None and not 0 < cut <= 2:
+        spread = np.sort(ticks + noise)
+        return np.asarray((spread[1:] - spread[0]) * tick)
+    offset = cut / 2 - 1 if first is None else round(first / tick, 6)
+    if offset <= -1:
+        raise UsageError(f"the first arrival is {-offset * tick:g} before --start")
+    head = min(offset % 1 or 1, end)
+    whole = math.floor(round(end - head, 6))  # ticks that lie inside the window, after the first
+    place = ticks + round(offset - head)  # among those
+    pooled = noise * (end - whole)
+    at_an_end = (place < 0) | (place == whole)
+    spread = np.where(at_an_end, pooled + whole * (pooled > head), head + place + noise) * tick
+    return np.sort(np.where(place <= whole, np.minimum(spread, horizon), spread))
+
+
+def _unit_that_fits(span: float, tick: float, horizon: float) -> str:
     for unit, seconds in SECONDS.items():
-        if _LEAST_COVER * horizon < span / seconds <= horizon:
+        if _LEAST_COVER * horizon * seconds < span <= horizon * seconds + tick:
             return unit
     raise UsageError(
         f"the timestamps span {span:,.6g} s, which is near the horizon {horizon:g} in no unit; "

@@ -72,15 +72,21 @@ def read_npy(head: bytes, rest: Iterable[bytes], form: Format) -> Table:
     if not size:
         raise UsageError("it holds no numbers")
     array = np.frombuffer(data, dtype).reshape(shape, order="F" if fortran_order else "C")
+    table = table_of_array(array, form)
     if form.dtype and raw_dtype(form.dtype) != dtype:
-        raise UsageError(f"it is an .npy file of {dtype}; leave out --dtype")
-    return table_of_array(array, form)
+        return table.with_notes(f"--dtype has no effect: it is an .npy file of {dtype}.")
+    return table
 
 
 def table_of_array(array: Array, form: Format) -> Table:
     if not array.size:
         raise UsageError("it holds no numbers")
-    if array.dtype.names or array.dtype.kind in "UM" or form.where or form.beside:
+    if (
+        array.dtype.names
+        or array.dtype.kind in "UM" + "b" * bool(form.labels)
+        or form.where
+        or form.beside
+    ):
         return _by_columns(array, form)
     values = _numbers(array, form)
     one_row = values.shape[:1] == (1,) and not form.columns

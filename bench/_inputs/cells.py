@@ -16,7 +16,7 @@ _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}([ ,.'’])[0-9]{3}(?:\1[0-9]{3})*(?
 _RESPELL = str.maketrans({"−": "-", "–": "-", "d": "e", "q": "e"})
 _MISSING = re.compile(r"|n/?a|null|none|nil|missing|[-–—.?]|\*+|#+|#[\w/]+[!?]|#n/a|<na>", re.I)
 _WORDS = re.compile(r'"[^"]*"|[^ \t]+')
-_LIST = re.compile(r"\s*\[(?=\D*\d)([^\[\]]*)\],?\s*")
+_LIST = re.compile(r"\s*\[(?=\D*\d|\s*(?i:true|false)\b)([^\[\]]*)\],?\s*")
 _BLANK = re.compile(r"[\s,;|]*|\s*```\w*\s*|\s*[\[\]]\s*")
 
 

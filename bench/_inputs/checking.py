@@ -11,6 +11,7 @@ from variatebench._execution.runner import Interrupted, assemble, judge_recorded
 from variatebench._inputs.claims import describe_claim, on_each_draw
 from variatebench._inputs.counts import blind_to_order
 from variatebench._inputs.doubts import refuse_doubtful
+from variatebench._inputs.misreadings import refuse_misread
 from variatebench._inputs.program import Program
 from variatebench._inputs.reading import read_file
 from variatebench._inputs.samples import Reading, Sample
@@ -52,8 +53,12 @@ def check_file(path: str, form: Format, reading: Reading, settings: Settings, re
         complete = False
     else:
         complete = True
-    if complete and table.numbered and _failures(results) > 0:
-        _refuse_numbered_header(table, reading, share, _failures(results))
+    failed = [j for j, result in enumerate(results) if result.verdict == "fail"]
+    if complete and failed and table.numbered:
+        _refuse_numbered_header(table, reading, share, len(failed))
+    if complete and failed and not reading.transpose:
+        rounded = reading.rounding is not None
+        refuse_misread(table, on_each_draw(reading.claim), form, failed, rounded)
     draws = table.beside["counts"].sum() if form.counts is not None else len(table.values)
     settings = replace(settings, n=int(draws) * len(table.names) // count, seeds=1)
     return assemble(results, settings, started=started, complete=complete, one_stage=True)

@@ -77,9 +77,16 @@ def read_arrow(data: bytes, form: Format) -> Table:
     with _reading("a Parquet file" if parquet else "a Feather file"):
         read = pd.read_parquet if parquet else pd.read_feather
         frame = read(io.BytesIO(data), dtype_backend="numpy_nullable")
-        if any(frame.index.names) and (form.columns or form.where or form.beside or form.arrivals):
-            frame = frame.reset_index()
-    return table_of_frame(frame, form, nulls=True)
+    return _table_of_indexed(frame, form)
+
+
+def _table_of_indexed(frame: pd.DataFrame, form: Format, text: bool = False) -> Table:
+    """A named index holds no draws, unless an option or the claim calls for its columns."""
+    levels = frame.index.nlevels if any(frame.index.names) or frame.index.nlevels > 1 else 0
+    if levels and (form.needs_columns or form.arrivals or form.labels):
+        frame, levels = frame.reset_index(allow_duplicates=True), 0
+    table = table_of_frame(frame, form, nulls=True, text=text)
+    return replace(table, width=table.width + levels)
 
 
 def read_npz(data: bytes, form: Format) -> Table:
@@ -92,9 +99,20 @@ def read_mat(data: bytes, form: Format) -> Table:
     from scipy.io import loadmat
 
     with _reading("a MATLAB file"):
-        variables = loadmat(io.BytesIO(data), squeeze_me=True, mat_dtype=True)
-    arrays = {name: np.asarray(v) for name, v in variables.items() if not name.startswith("__")}
-    return _table_of_arrays(arrays, form)
+        variables = loadmat(io.BytesIO(data), simplify_cells=True, mat_dtype=True)
+        return _table_of_arrays(dict(_fields(variables)), form)
+
+
+def _fields(struct: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Array]]:
+    """Each array, under a name such as result.x if it is the field of a struct."""
+    for name, value in struct.items():
+        if isinstance(value, dict):
+            yield from _fields(value, f"{prefix}{name}.")
+        elif not name.startswith("__"):
+            yield (
+                prefix + name,
+                np.asarray(value, dtype=object if isinstance(value, list) else None),
+            )
 
 
 def read_json(text: str, form: Format) -> Table:
@@ -110,11 +128,13 @@ def read_json(text: str, form: Format) -> Table:
                 for name, part in first.items()
                 if isinstance(part, list) or (isinstance(part, dict) and _is_numbered(part))
             }
+            if not parts and (frame := _rows_by_key(first)) is not None:
+                return _table_of_json(frame, form)
             if form.part or len({len(part) for part in parts.values()}) != 1 or len(parts) == 1:
                 name = choose_part(parts, form.part or _named_part(parts, form), "--array")
                 has_records = any(isinstance(row, dict) for row in parts[name][:1])
-                frame = pd.json_normalize(parts[name]) if has_records else {name: parts[name]}
-                return _table_of_json(pd.DataFrame(frame), replace(form, part=None))
+                rows = pd.json_normalize(parts[name]) if has_records else {name: parts[name]}
+                return _table_of_json(pd.DataFrame(rows), replace(form, part=None))
             return _table_of_json(pd.DataFrame(parts), form)
         return _table_of_json(pd.json_normalize(first if len(documents) == 1 else documents), form)
 
@@ -134,6 +154,15 @@ def _documents(text: str) -> list[Any]:
     return documents
 
 
+def _rows_by_key(document: dict[str, Any]) -> pd.DataFrame | None:
+    """As pandas writes a Series, or a table with orient="index"."""
+    rows = list(document.values())
+    keys = pd.Index(list(document), name="key")
+    if not any(isinstance(row, dict) for row in rows):
+        return pd.DataFrame({"value": rows}, index=keys)
+    return pd.json_normalize(rows).set_index(keys) if _is_numbered(document) else None
+
+
 def _is_numbered(part: Mapping[str, Any]) -> bool:
     """As pandas writes a column by default."""
     return all(key.isdecimal() for key in part)
@@ -141,7 +170,7 @@ def _is_numbered(part: Mapping[str, Any]) -> bool:
 
 def _table_of_json(frame: pd.DataFrame, form: Format) -> Table:
     form.refuse("these JSON records", "part")
-    return table_of_frame(frame, form, nulls=True, text=True)
+    return _table_of_indexed(frame, form, text=True)
 
 
 def _named_part(names: Iterable[str], form: Format) -> str | None:
@@ -160,5 +189,4 @@ def _table_of_arrays(arrays: Mapping[str, Array], form: Format) -> Table:
     if form.part is None and (named := _named_part(arrays, form)):
         form = replace(form, part=named, columns=())
     name = choose_part(arrays, form.part, "--array")
-    table = table_of_array(arrays[name], form)
-    return replace(table, notes=(f"Read the array {name!r}.", *table.notes))
+    return table_of_array(arrays[name], form).with_notes(f"Read the array {name!r}.")

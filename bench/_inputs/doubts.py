@@ -4,25 +4,28 @@ import re
 
 import numpy as np
 
-from variatebench._inputs.table import Format, Table, fold, is_whole, shown
+from variatebench._inputs.table import Format, Table, fold, is_whole, listing, shown
 from variatebench.validators import Claim
 from variatebench.validators._data.errors import UsageError
 from variatebench.validators._data.types import Array
 from variatebench.validators._statistics.evidence import MIN_VALUES
 
-_COUNT_NAMES = re.compile(r"n|counts?|freq\w*|obs|observed|tally|occurrences|times|total")
+COUNT_NAMES = re.compile(r"n|counts?|freq\w*|obs|observed|tally|occurrences|times|total")
 _ENOUGH_ROWS = 50  # for an order among draws to be no accident
 _FAR = 1e-6  # a tail in which half of a sample does not lie, even if the law is somewhat wrong
 
 
 def refuse_doubtful(table: Table, claim: Claim, form: Format) -> None:
     """`table` is a file's, read without --transpose."""
+    if form.counts and claim.draw_shape == () and len(table.names) > 1 and not form.columns:
+        raise UsageError(f"any of {listing(table.names)} may be what was counted; give --column")
     if form.flat or form.arrivals or form.beside:
         return
     if not form.columns:
         _refuse_counts(table, claim, form)
         _refuse_bookkeeping(table, claim)
-    elif claim.draw_shape and len(table.names) == 1 and table.width > _usual_width(claim):
+    usual = _usual_width(claim) if form.columns else 2
+    if claim.draw_shape and len(table.names) == 1 and table.width > usual:
         starts = table.column(0)[:: int(np.prod(claim.draw_shape))]
         if (starts != starts[0]).any():  # else the paths plainly follow one another
             raise UsageError(
@@ -47,7 +50,7 @@ def _refuse_counts(table: Table, claim: Claim, form: Format) -> None:
                 f"and else give --column {shown(name)}"
             )
         return
-    few, named = len(last) < MIN_VALUES, _COUNT_NAMES.fullmatch(fold(name))
+    few, named = len(last) < MIN_VALUES, COUNT_NAMES.fullmatch(fold(name))
     if not (few or named) or not is_whole(last) or last.min() < 0:
         return
     if law := claim.scalar_law:

@@ -63,7 +63,12 @@ def table_of_frame(frame: pd.DataFrame, form: Format, *, nulls: bool, text: bool
         )
     if frame.empty:
         raise UsageError("all its values are missing")
-    columns = [_array(frame.iloc[:, i], words=bool(form.labels)) for i in places]
+    chosen = [frame.iloc[:, i] for i in places]
+    # As text, the timestamps of arrivals keep their zone.
+    columns = [
+        _array(c, bool(form.labels) or (form.arrivals and isinstance(c.dtype, pd.DatetimeTZDtype)))
+        for c in chosen
+    ]
     names, lengths = [titles[i] for i in places], list[int]()
     if len(columns) == 1 and columns[0].dtype.kind == "O":
         columns, lengths = _from_lists(columns[0], form)
@@ -90,9 +95,11 @@ def table_of_frame(frame: pd.DataFrame, form: Format, *, nulls: bool, text: bool
 
 def _array(column: "pd.Series[Any]", words: bool = False) -> Array:
     """Numbers in their own type, times, text, or lists. Unless `words`, "0.5" is a number."""
-    if isinstance(column.dtype, pd.DatetimeTZDtype):
+    if isinstance(column.dtype, pd.DatetimeTZDtype) and not words:
         column = column.dt.tz_convert(None)
     values = column.to_numpy()
+    if words and values.dtype.kind == "b":
+        return values.astype(str)
     if values.dtype.kind == "O":
         present = column.dropna()
         if len(present) and np.ndim(present.iloc[0]):

@@ -49,10 +49,11 @@ def find_headers(lines: Sequence[Line], grid: Grid, form: Format) -> tuple[int, 
     else:
         while start and _is_damaged(lines[start - 1 :], grid):
             start -= 1
-        for line in lines[:start]:
+        for i, line in enumerate(lines[:start]):
             cells = [cell for cell in split(line.text, grid.separator) if cell]
-            if all(map(is_number, cells)) and cells and not _is_numbering([line], grid):
-                return lines.index(line), []
+            names = _is_numbering([line], grid) or _is_numbering(lines[i:], grid)
+            if all(map(is_number, cells)) and cells and not names:
+                return i, []
         start = _below_chosen_names(lines[:start], grid, [*form.columns, *form.beside.values()])
     return start, _names(lines[:start], lines[start:], grid) if grid.width else []
 

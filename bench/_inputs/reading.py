@@ -8,6 +8,7 @@ import lzma
 import os
 import re
 import sys
+import tarfile
 import zipfile
 import zlib
 from collections.abc import Callable, Iterable, Iterator
@@ -31,6 +32,9 @@ _PACKED: dict[bytes, Callable[[IO[bytes]], Any]] = {
 _DEEPEST = 3  # layers of packing; an archive can be made to hold itself
 _ZIP, _OLD_EXCEL, _MATLAB = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"MATLAB 5.0"
 _ARROW = (b"PAR1", b"ARROW1")
+_TAR = (b"ustar\0", b"ustar  \0")
+# It has no signature. Its type, shape, complex flag and length of name precede the name.
+_MATLAB_4 = re.compile(rb"[\0-\x33]\0{3}.{8}[\0\1]\0{3}.\0{3}[A-Za-z]\w*\0", re.S)
 _FOREIGN = {
     b"\x89HDF": "an HDF5 file",
     b"MATLAB 7.3": "a MATLAB file of version 7.3 (one saved with -v7 can be read)",
@@ -78,24 +82,28 @@ def read_stream(
         if head.startswith(magic):
             unpacked = unpack(io.BufferedReader(_Rejoined(chunks)))
             return read_stream(unpacked, form, enough, max_bytes, depth + 1)
+    idle = [f"{option} has no effect on binary data." for option in form.given(*_OF_TEXT)]
     if head.startswith(b"\x93NUMPY"):
-        form.refuse("an .npy file", *_OF_TEXT, "part")
-        return read_npy(head, rest, form)
+        form.refuse("an .npy file", "part")
+        return read_npy(head, rest, form).with_notes(*idle)
+    if head[257:].startswith(_TAR):
+        return _read_tar(b"".join(chunks), form, depth)
     if head.startswith(_ZIP):
         return _read_zip(b"".join(chunks), form, depth)
     if head.startswith((_OLD_EXCEL, _MATLAB, *_ARROW)):
         return _read_container(b"".join(chunks), form)
     if form.dtype:
-        form.refuse("raw binary", *_OF_TEXT, "part")
-        return read_raw(chunks, form, enough)
+        form.refuse("raw binary", "part")
+        return read_raw(chunks, form, enough).with_notes(*idle)
+    if _MATLAB_4.match(head):
+        return _read_container(b"".join(chunks), form)
     for magic, kind in _FOREIGN.items():
         if head.startswith(magic):
             raise UsageError(f"it is {kind}; save the numbers as CSV or .npy")
     encoding, notes = (form.encoding, []) if form.encoding else find_encoding(head, form.columns)
     blocks = line_blocks(chunks, encoding)
     first = next(blocks, [""])
-    table = _read_lines(first, itertools.chain([first], blocks), form, enough)
-    return replace(table, notes=(*notes, *table.notes))
+    return _read_lines(first, itertools.chain([first], blocks), form, enough).with_notes(*notes)
 
 
 def _read_lines(
@@ -135,12 +143,26 @@ def _read_zip(data: bytes, form: Format, depth: int) -> Table:
     return read_stream(member, form, depth=depth + 1)
 
 
+def _read_tar(data: bytes, form: Format, depth: int) -> Table:
+    try:
+        with tarfile.open(fileobj=io.BytesIO(data)) as archive:
+            # macOS adds a file of attributes, ._name, for each one.
+            files = [f for f in archive if f.isfile() and not re.search(r"(^|/)\._", f.name)]
+            if len(files) != 1 or not (member := archive.extractfile(files[0])):
+                raise UsageError(
+                    f"it is an archive of {len(files):,} files; unpack the one to check"
+                )
+            return read_stream(member, form, depth=depth + 1)
+    except tarfile.TarError as error:
+        raise UsageError(f"it is a damaged tar archive: {error}") from None
+
+
 def _read_container(data: bytes, form: Format) -> Table:
     from variatebench._inputs import containers
 
     if data.startswith(_OLD_EXCEL):
         return _read_workbook(data, form)
-    if data.startswith(_MATLAB):
+    if not data.startswith(_ARROW):
         form.refuse("a MATLAB file", *_OF_TEXT, "dtype")
         return containers.read_mat(data, form)
     form.refuse("Parquet and Feather", *_OF_TEXT, "dtype", "part")
@@ -153,8 +175,7 @@ def _read_workbook(data: bytes, form: Format) -> Table:
     form.refuse("a workbook", "encoding", "separator", "dtype")
     text, note = sheet_as_csv(data, form)
     lines = join_quoted(iter([text.removesuffix("\n").split("\n")]))
-    table = read_text(lines, replace(form, separator=","))
-    return replace(table, notes=(note, *table.notes))
+    return read_text(lines, replace(form, separator=",")).with_notes(note)
 
 
 class _Rejoined(io.RawIOBase):

@@ -9,12 +9,13 @@ import numpy as np
 
 from variatebench import validators
 from variatebench._inputs.arrivals import Clock, realisations
-from variatebench._inputs.claims import is_about_counts, numbered_items, on_each_draw
+from variatebench._inputs.claims import is_about_counts, labels_of, numbered_items, on_each_draw
 from variatebench._inputs.counts import expand
 from variatebench._inputs.limits import MAX_CASES
 from variatebench._inputs.long_tables import is_grid, widen
 from variatebench._inputs.rounding import describe_precision, infer_rounding
 from variatebench._inputs.table import Table, listing
+from variatebench._inputs.words import respell_truths
 from variatebench.validators import Claim
 from variatebench.validators._data.errors import UsageError
 from variatebench.validators._data.recorded import Recorded, Rounding
@@ -65,9 +66,9 @@ class Reading:
         if self.drop_missing:
             table = self._without_missing(table, notes)
         if isinstance(claim, validators.PoissonProcess):
-            times, lengths = realisations(table, claim, self.clock, notes)
-            stamped = table.column(0).dtype.kind in "MU"
-            recorded = Recorded(times) if stamped else self._as_recorded(times, table, notes)
+            rounded = self.rounding is not None
+            times, lengths, ticks = realisations(table, claim, self.clock, rounded, notes)
+            recorded = Recorded(times) if ticks else self._as_recorded(times, table, notes)
             paths: Any = np.split(recorded.values, np.cumsum(lengths)[:-1])
             recorded = Recorded(paths, recorded.rounding)
         else:
@@ -141,12 +142,12 @@ class Reading:
     def _as_recorded(self, values: Array, table: Table, notes: list[str]) -> Recorded:
         claim = on_each_draw(self.claim)
         if values.dtype.kind == "U":
-            return Recorded(values)
+            return Recorded(respell_truths(values, labels_of(claim)))
         if count := numbered_items(claim):
             return Recorded(self._states(values, count, notes))
         if isinstance(claim, validators.UniformSource) and values.dtype.kind in "iu":
             if self.rounding:
-                raise UsageError("whole numbers are not rounded; leave out --decimals and --digits")
+                notes.append("--decimals and --digits have no effect on whole numbers.")
             return Recorded(_unit_interval(values, claim.bits, table.text, notes))
         recorded = self._with_rounding(values, table)
         notes += describe_precision(recorded, table.text and self.rounding is None)

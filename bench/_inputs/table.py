@@ -51,12 +51,16 @@ class Format:
 
     def refuse(self, kind: str, *settings: str) -> None:
         """Refuse these settings, if given, since they mean nothing for this `kind` of data."""
-        for name in settings:
-            value = getattr(self, name)
-            if value != getattr(Format, name):
-                option = "--sheet or --array" if name == "part" else f"--{name}"
-                option = "--no-header" if value is False else option
-                raise UsageError(f"{option} does not apply to {kind}")
+        if options := self.given(*settings):
+            raise UsageError(f"{options[0]} does not apply to {kind}")
+
+    def given(self, *settings: str) -> list[str]:
+        """The options behind those of these settings that the user gave."""
+        options = {"part": "--sheet or --array"} | (
+            {} if self.header else {"header": "--no-header"}
+        )
+        changed = [name for name in settings if getattr(self, name) != getattr(Format, name)]
+        return [options.get(name, f"--{name}") for name in changed]
 
 
 @dataclass(frozen=True)
@@ -74,6 +78,9 @@ class Table:
     width: int = 1  # columns in the data, chosen or not
     dropped: int = 0  # rows that were left out for a missing value
     numbered: bool = False  # whether the first row may be pandas' header: 0, 1, 2, ...
+
+    def with_notes(self, *notes: str) -> "Table":
+        return replace(self, notes=(*notes, *self.notes))
 
     def take(self, rows: Array | slice) -> "Table":
         exact = {j: column[rows] for j, column in self.exact.items()}

@@ -246,7 +246,11 @@ class _Reader:
             cause = f"{shown(cell)} is not a number"
         if is_missing(cell) and self._form.file and not self._form.drop_missing:
             cause += "; --drop-missing leaves such values out"
-        if cell and number == self._layout.first.number and self._form.header is None:
+        if (
+            (cell or not index)
+            and number == self._layout.first.number
+            and self._form.header is None
+        ):
             cause += "; if this line belongs to the header, give --header"
         raise UsageError(f"{self._place(number, index)}: {cause}")
 

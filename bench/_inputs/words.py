@@ -3,8 +3,11 @@
 import re
 from collections.abc import Sequence
 
+import numpy as np
+
 from variatebench._inputs.cells import truth
 from variatebench._inputs.table import Format
+from variatebench.validators._data.types import Array
 
 # Day-first and month-first dates are recognised too, so that they can be refused by name.
 TIMESTAMP = re.compile(
@@ -30,8 +33,18 @@ def _may_hold(line: str, form: Format) -> bool:
 
 
 def mostly_labels(cells: Sequence[str], labels: Sequence[str]) -> bool:
-    known = set(labels)
-    return 2 * sum(cell in known for cell in cells) >= len(cells) > 0
+    known = {truth(label) or label for label in labels}
+    return 2 * sum((truth(cell) or cell) in known for cell in cells) >= len(cells) > 0
+
+
+def respell_truths(cells: Array, labels: Sequence[str]) -> Array:
+    """TRUE and FALSE in the claim's letter case, since each program has its own."""
+    spellings = {label.lower(): label for label in labels if truth(label)}
+    if not spellings:
+        return cells
+    found, index = np.unique(cells, return_inverse=True)
+    respelled = [cell if cell in labels else spellings.get(cell.lower(), cell) for cell in found]
+    return np.array(respelled)[index].reshape(cells.shape)
 
 
 def all_truths(cells: Sequence[str]) -> bool:

@@ -152,7 +152,6 @@ def test_long_tables(check, rng):
         ("--law norm --where a", "no condition"),
         ("--law norm --first-state 0", "--first-state goes with"),
         ("--claim UniformCube(2) --time-column a", "goes with --path-column"),
-        ("--claim MarkovChain([[1]]) --decimals 2", "does not apply"),
         ("--claim UniformCube(3) --transpose", "leave out --transpose"),
     ],
 )
@@ -173,3 +172,94 @@ def test_no_message_advises_an_option_that_was_given(check, text, option):
     Path("data.csv").write_text(text)
     status, said = check("data.csv", "--law", "norm", *option)
     assert status == 2 and option[0].replace("no-", "") not in said
+
+
+KS = ("--validator", "ks")
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "advice"),
+    [
+        ("count,face\n1038,1\n1006,2\n1001,3\n", (), "--counts 'count'"),
+        ("  1038 3\n  1006 1\n  1001 2\n", (), "--counts '1'"),
+        ("face,rolls\n1,3\n2,7\n3,4\n", (), "--counts 'rolls'"),
+        ("face,count,share\n1,60,0.6\n2,40,0.4\n", (), "--counts 'count'"),
+        ("face,count,expected\n1,60,50\n2,40,50\n", ("--counts", "count"), "--column"),
+        ("x\n   1    2    3 \n1012 1003 1020 \n", (), "last row may be counts"),
+        ("count\n1038\n1006\n1001\n", (), "each value with its count"),
+        ('{"1": 9, "2": 8, "3": 9, "4": 7, "5": 9, "6": 8}', (), "--counts 'value'"),
+    ],
+)
+def test_counts_in_any_layout_are_no_failed_draws(check, text, options, advice):
+    Path("data").write_text(text)
+    assert refused(check("data", *DIE, *KS, *options), advice)
+
+
+def test_a_histogram_is_no_failed_sample(check, rng):
+    counts, edges = np.histogram(rng.normal(size=2000), np.arange(-5, 5.1, 0.5))
+    options = ("--law", "norm", "--counts", "n", *KS)
+    assert refused(check(save(bin=edges[:-1], n=counts), *options), "histogram")
+    assert check("data.csv", *options, "--decimals", "1")[0] == 1
+
+
+def test_bookkeeping_is_no_failed_sample_but_a_wrong_column_is(check, rng):
+    x, law = rng.normal(size=300), ("--law", "norm", *KS)
+    for column in 42, rng.permutation(300), rng.integers(1, 4, 300), np.linspace(9, 0, 300):
+        assert refused(check(save(a=column, x=x), *law), "--column")
+    rolls = rng.integers(1, 7, 300)
+    assert refused(check(save(group=rng.integers(1, 3, 300), x=rolls), *DIE, *KS), "--column")
+    assert check(save(a=rng.integers(1, 3, 300), x=rolls), *DIE, *KS)[0] == 1
+    assert check(save(a=rng.normal(1, size=300), x=x), *law)[0] == 1
+    assert check(save(x1=x, x2=0), *law)[0] == 1
+
+
+def test_rounding_in_a_binary_table_is_asked_for(check, rng):
+    pd.DataFrame({"x": rng.normal(size=1000).round(2)}).to_parquet("table")
+    assert refused(check("table", "--law", "norm"), "--decimals 2")
+    assert check("table", "--law", "norm", "--decimals", "2", *KS)[0] == 0
+
+
+def test_true_and_false_are_labels_in_any_letter_case(check, rng):
+    frame = pd.DataFrame({"hit": rng.random(500) < 0.3})
+    frame.to_parquet("table")
+    for name in "table", save(**frame):
+        assert check(name, "--claim", "Categorical({'TRUE': 3, 'FALSE': 7})")[0] == 0
+    assert check("table", "--claim", "Categorical({'True': 7, 'False': 3})")[0] == 1
+
+
+@pytest.mark.parametrize("horizon", [60, 59.6])
+@pytest.mark.parametrize("start", [(), ("--start", "2024-05-03 12:00:00.7")])
+def test_a_window_that_cuts_its_first_and_last_tick(check, rng, start, horizon):
+    times = np.sort(rng.uniform(0, horizon, rng.poisson(50 * horizon)))
+    opening = pd.Timestamp("2024-05-03 12:00:00.7", tz="America/New_York")
+    name = save(at=(opening + pd.to_timedelta(times, "s")).floor("s"))
+    assert check(name, "--claim", f"PoissonProcess(50, {horizon})", *start)[0] == 0
+    assert check(name, "--claim", f"PoissonProcess(58, {horizon})", *start, *KS)[0] == 1
+
+
+def test_clocks_and_their_starts(check, rng):
+    times = arrival_times(rng)
+    assert check(save(t=np.r_[0, times]), *ARRIVALS, *KS)[0] == 0
+    name = save(t=(times + 1.7e9).astype(int))
+    assert check(name, *ARRIVALS, "--start", "1.7e9", *KS)[0] == 0
+    name = save(t=pd.to_datetime(times.astype(int), unit="s"))
+    assert refused(check(name, *ARRIVALS, "--decimals", "1"), "do not apply to timestamps")
+    assert refused(check(name, *ARRIVALS, "--start", "1970-01-01 00:00:09"), "before --start")
+
+
+def test_paths_whose_order_is_not_stated(check, rng):
+    frame = long_table(rng)[:1100]
+    name = save(**frame.sample(frac=1, random_state=1))
+    options = ("--path-column", "path", "--column", "value", *KS)
+    assert refused(check(name, *MOTION, *options), "--time-column")
+    frame.sort_values("time").set_index(["path", "time"]).to_parquet("table")
+    assert refused(check("table", *MOTION), "--path-column")
+    frame.pivot(index="path", columns="time", values="value").reset_index(drop=True).to_csv("wide")
+    assert check("wide", *MOTION, *KS)[0] == 0
+
+
+def test_a_harmless_option_gets_a_remark(check, rng):
+    claim = ("--claim", "MarkovChain([[0.5, 0.5], [0.5, 0.5]])")
+    options = ("--decimals", "2", "--flat", "--transpose")
+    status, said = check(save(state=rng.integers(0, 2, 500)), *claim, *options)
+    assert status == 0 and said.count("has no effect") == 2

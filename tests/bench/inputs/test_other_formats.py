@@ -6,6 +6,7 @@ import io
 import json
 import lzma
 import sys
+import tarfile
 import zipfile
 
 import numpy as np
@@ -152,8 +153,6 @@ def test_one_of_several_parts_must_be_chosen(data, option):
         (saved(zipped, a=CSV, b=CSV), {}, "an archive of 2 files"),
         ('{"x": 1}\n{"x": 2}\n{"x"', {}, "line 3 is not JSON"),
         (str(np.zeros(5000)), {}, r"printed with '\.\.\.'"),
-        (saved(np.save, X), {"skip": 3}, "--skip does not apply to an .npy file"),
-        (saved(np.save, X), {"dtype": "float32"}, "leave out --dtype"),
         (saved(FRAME.to_parquet), {"header": False}, "--no-header does not apply"),
         (CSV, {"part": "x"}, "--sheet or --array does not apply"),
         (CSV, {"where": (Condition.parse("kind=c"),)}, "none of its 400 rows has kind=c"),
@@ -182,3 +181,46 @@ def test_a_condition_may_be_on_the_draws_themselves():
     for data in FRAME[["x"]].to_csv(), saved(np.savez, x=X):
         table = read(data, where=(Condition.parse("x>0"),))
         np.testing.assert_array_equal(table.column(0), X[X > 0])
+
+
+def tarred(file, data):
+    with tarfile.open(fileobj=file, mode="w:gz") as archive:
+        member = tarfile.TarInfo("x.csv")
+        member.size = len(data)
+        archive.addfile(member, io.BytesIO(data))
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        FRAME.x.to_json(),
+        FRAME.to_json(orient="index"),
+        saved(savemat, {"result": {"x": X, "seed": 1}}),
+        saved(savemat, {"x": X}, format="4"),
+        saved(tarred, CSV),
+    ],
+    ids=["series", "index", "struct", "version 4", "tar"],
+)
+def test_less_usual_containers(data):
+    np.testing.assert_allclose(read(data).column(0), X)
+
+
+def test_a_list_of_true_and_false():
+    np.testing.assert_array_equal(read(json.dumps((X > 0).tolist())).column(0), X > 0)
+
+
+@pytest.mark.parametrize(
+    "option", [{"header": False}, {"skip": 3}, {"encoding": "ascii"}, {"separator": ","}]
+)
+def test_an_option_for_text_gets_a_remark_on_binary_data(option):
+    for data, dtype in (saved(np.save, X), None), (saved(np.save, X), "f4"), (X.tobytes(), "f8"):
+        table = read(data, dtype=dtype, **option)
+        assert "has no effect" in table.notes[0] and (table.column(0) == X).all()
+
+
+def test_labels_that_are_equal_as_numbers_are_not_merged():
+    data = "version,x\n1.1,0.5\n1.10,0.25\n2.0,0.75\n"
+    with pytest.raises(UsageError, match="in quotes"):
+        read(data, where=(Condition.parse("version=1.10"),))
+    for condition, x in ("version='1.10'", 0.25), ("version=2", 0.75):
+        assert read(data, where=(Condition.parse(condition),)).column(0).tolist() == [x]
