@@ -79,7 +79,7 @@ def write_merged(merged: Merged, folder: str | PathLike[str], *, html: bool = Tr
         if digest(read_record(path / RUN_FILE)) not in merged.records:
             print(
                 f"{path / RUN_FILE} is another run's record. It stays, but the reports beside it "
-                f"are replaced; `variatebench report {path / RUN_FILE} --out DIR` makes them again.",
+                f"are replaced; `variatebench report {path / RUN_FILE} --out DIR` remakes them.",
                 file=sys.stderr,
             )
     run, history, unread = merged.run, merged.history, merged.unread

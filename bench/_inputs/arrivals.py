@@ -1,6 +1,7 @@
 """Arrival times as people keep them: a line for each realisation, or a column of a log."""
 
 import math
+import zlib
 from dataclasses import dataclass
 
 import numpy as np
@@ -119,8 +120,9 @@ def _from_timestamps(written: Array, horizon: float, clock: Clock, notes: list[s
         start = _start(clock.start, written[0 if _parse(written[:1])[0] == start else -1])
     steps = (stamps - stamps[0]).astype("timedelta64[ns]").astype(np.int64)
     first = (stamps[0] - start) / np.timedelta64(1, "s")
-    tick = np.gcd.reduce(steps) / 1e9
-    unit = clock.unit or _unit_that_fits(first + steps[-1] / 1e9, tick, horizon)
+    # The first entry may be stamped almost a tick before an unknown start.
+    leeway = 0.999 * np.gcd.reduce(steps) / 1e9 if clock.start is None else 0
+    unit = clock.unit or _unit_that_fits(first + steps[-1] / 1e9, leeway, horizon)
     notes.append(f"Times are in {unit} since {clock.start or 'the first arrival'}.")
     known = None if clock.start is None else first / SECONDS[unit]
     return _spread(steps, known, horizon, 1e9 * SECONDS[unit], notes)
@@ -149,7 +151,8 @@ def _spread(
     size = int(np.gcd.reduce(steps)) or 1
     tick, ticks = size / per_unit, steps // size
     notes.append(f"They were recorded to {tick:g} of that unit, and nothing finer is tested.")
-    noise = np.random.default_rng(0).random(len(ticks))
+    # Gaps in a busy log are mostly this noise, so different logs must not share it.
+    noise = np.random.default_rng(zlib.crc32(ticks.tobytes())).random(len(ticks))
     end = round(horizon / tick, 6)  # all in ticks from here on, without the error of the division
     cut = end - (ticks[-1] - 1)  # what the window has left for the first and the last tick
     if first is None and not 0 < cut <= 2:
@@ -167,9 +170,9 @@ def _spread(
     return np.sort(np.where(place <= whole, np.minimum(spread, horizon), spread))
 
 
-def _unit_that_fits(span: float, tick: float, horizon: float) -> str:
+def _unit_that_fits(span: float, leeway: float, horizon: float) -> str:
     for unit, seconds in SECONDS.items():
-        if _LEAST_COVER * horizon * seconds < span <= horizon * seconds + tick:
+        if _LEAST_COVER * horizon * seconds < span <= horizon * seconds + leeway:
             return unit
     raise UsageError(
         f"the timestamps span {span:,.6g} s, which is near the horizon {horizon:g} in no unit; "

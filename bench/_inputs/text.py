@@ -246,11 +246,8 @@ class _Reader:
             cause = f"{shown(cell)} is not a number"
         if is_missing(cell) and self._form.file and not self._form.drop_missing:
             cause += "; --drop-missing leaves such values out"
-        if (
-            (cell or not index)
-            and number == self._layout.first.number
-            and self._form.header is None
-        ):
+        may_be_names = cell or not (index or self._layout.headed)  # pandas leaves the corner empty
+        if may_be_names and number == self._layout.first.number and self._form.header is None:
             cause += "; if this line belongs to the header, give --header"
         raise UsageError(f"{self._place(number, index)}: {cause}")
 
