@@ -13,7 +13,8 @@ from variatebench.validators._data.errors import OutputError
 from variatebench.validators._data.types import Floats
 from variatebench.validators._laws.scalar_law import ScalarLaw
 from variatebench.validators._scalars.stated import Moments
-from variatebench.validators._vectors.gaussian import Gaussian
+from variatebench.validators._vectors.gaussian import Gaussian, is_path
+from variatebench.validators._vectors.whitening import varying
 
 _ALL_PAIRS = 4  # of more coordinates, only neighbours are paired
 
@@ -88,7 +89,7 @@ def _gaussian_margins(claim: Gaussian, centred: Floats, slack: float) -> Iterato
             units = Units(name, float(weights @ mean[at]), variance**0.5)
             yield Margin(z, special.ndtr(z), units, 2 * slack)
 
-    free = np.flatnonzero(np.diag(cov) > 0).tolist()
+    free = np.flatnonzero(varying(cov, is_path(claim))).tolist()
     for i in free:
         yield from combination(claim.name_coordinate(i), [i], np.ones(1))
     few = len(free) <= _ALL_PAIRS

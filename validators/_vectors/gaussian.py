@@ -35,6 +35,10 @@ class Gaussian(Claim):
         """Independent normals, how far they magnify rounding, and what is impossible."""
         raise NotImplementedError
 
+    def _score_error(self, errors: Floats, gain: float) -> float:
+        """How far a score may be off, if each coordinate is off by its entry of `errors`."""
+        return float(errors.max() * gain)
+
     def values_per_draw(self) -> float:
         return self.expected_draw.size
 
@@ -44,14 +48,15 @@ class Gaussian(Claim):
             return Observation(impossible=impossible)
         x = np.asarray(values, dtype=float)
         resolution = Resolution.of(values, context.rounding, least=24)
-        error = float(resolution.error(max(x.max(), -x.min())))
-        scores, gain, impossible = self._whiten(x - self.expected_draw, error)
+        errors = resolution.error(np.maximum(x.max(axis=0), -x.min(axis=0)))
+        scores, gain, impossible = self._whiten(x - self.expected_draw, float(errors.max()))
         if not scores.size:
             return Observation(x, impossible=impossible)
         # The normal density is at most 0.4, and a value may be off to either side.
-        blur = 0.8 * error * gain + 4 * 2.0**-resolution.bits
+        shift = self._score_error(errors, gain)
+        blur = 0.8 * shift + 4 * 2.0**-resolution.bits
         table = special.ndtr(scores)
-        shift, granularity = error * gain, 4 * 2.0 ** -max(resolution.bits, 24)
+        granularity = 4 * 2.0 ** -max(resolution.bits, 24)
         return Observation(
             x,
             uniforms=table.ravel(),
@@ -63,6 +68,11 @@ class Gaussian(Claim):
             slack_at=lambda u: _shifted_mass(u, shift) + granularity,
             surprise=-scores.shape[1] * np.log(min(16 * blur, 1)),
         )
+
+
+def is_path(claim: Gaussian) -> bool:
+    """The points of a path have one unit. The coordinates of a vector need not."""
+    return hasattr(claim, "times")
 
 
 def _shifted_mass(u: Floats, shift: float) -> Floats:
@@ -94,7 +104,7 @@ class GaussianByMatrix(Gaussian):
 
     @cached_property
     def _whitening(self) -> Whitening:
-        return Whitening.of(self._covariance)
+        return Whitening.of(self._covariance, is_path(self))
 
     def covariance_at(self, coordinates: Integers) -> Floats:
         return self._covariance[np.ix_(coordinates, coordinates)]
@@ -121,6 +131,11 @@ class MultivariateNormal(GaussianByMatrix):
         self.draw_shape = self.mean.shape
         rule = f"be {len(self.cov)}, the size of cov"
         require(len(self.mean) == len(self.cov), "the length of mean", len(self.mean), rule)
+
+    def _score_error(self, errors: Floats, gain: float) -> float:
+        """A coordinate takes on the rounding of those that it is correlated with, and no others."""
+        inherited = np.where(self.cov[self._whitening.free] != 0, errors, 0).max(axis=1)
+        return float(np.linalg.norm(inherited[:, None] * self._whitening.weights, axis=0).max())
 
     def describe(self) -> str:
         if len(self.mean) > 4:

@@ -18,19 +18,29 @@ from variatebench.validators._statistics.evidence import (
     too_wide,
     worst,
 )
-from variatebench.validators._vectors.gaussian import Gaussian
+from variatebench.validators._vectors.gaussian import Gaussian, is_path
+from variatebench.validators._vectors.whitening import varying
 
 _POINTS = 12
 _MIN_ROWS = 200
 
 
+def _spread(claim: Gaussian) -> Integers:
+    return np.unique(np.linspace(0, claim.expected_draw.size - 1, _POINTS).round().astype(np.int64))
+
+
 def _points(claim: Gaussian) -> Integers:
     """Coordinates spread over the draw, without those that hardly vary."""
-    points = np.unique(
-        np.linspace(0, claim.expected_draw.size - 1, _POINTS).round().astype(np.int64)
-    )
-    variances = np.diag(claim.covariance_at(points))
-    return np.asarray(points[variances > 1e-12 * variances.max()])
+    points = _spread(claim)
+    cov = claim.covariance_at(points)
+    return points[np.diag(cov) > 1e-12 * cov.max() if is_path(claim) else varying(cov)]
+
+
+def _left_out(claim: Gaussian) -> str:
+    """A bound must not seem to cover a coordinate whose claimed variance was taken for noise."""
+    rest = np.setdiff1d(_spread(claim), _points(claim))
+    names = [claim.name_coordinate(i) for i in rest[np.diag(claim.covariance_at(rest)) > 0]]
+    return f", but for {', '.join(names)}, whose variance is lost beside the largest" * bool(names)
 
 
 def _tally(sample: Sample[Gaussian]) -> Tally | None:
@@ -115,7 +125,7 @@ class CovarianceSurface(Validator[Gaussian]):
         bound = np.abs((observed - claimed) / scale).max() + BOUND_Z * np.sqrt(2 / rows)
         return conclude(
             families,
-            f"The covariances are right to {bound:.1%} of the variances",
+            f"The covariances are right to {bound:.1%} of the variances{_left_out(claim)}",
             empty=too_wide(bound),
         )
 
@@ -127,7 +137,7 @@ class CovarianceSurface(Validator[Gaussian]):
             "claimed": matrix(claim.covariance_at(points)),
             "observed": matrix(_observed(tally)),
         }
-        axis = "time" if hasattr(claim, "times") else "coordinate"
+        axis = "time" if is_path(claim) else "coordinate"
         return (Heatmaps("Covariance", axis, axis, ticks, panels),)
 
 

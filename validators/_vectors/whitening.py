@@ -5,12 +5,29 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import linalg
 
-from variatebench.validators._data.types import Floats, Integers
+from variatebench.validators._data.types import Array, Floats, Integers
 
 _WELL_CONDITIONED = 1e-8
 # In a nearly singular covariance, directions with less of the variance than this are only
 # bounded: a correct generator may add jitter there, or drop them.
 _RESOLVED = 1e-4
+# Of the largest variance, what cancellation may leave where a variance or a covariance should be 0.
+_NOISE, _COVARIANCE_NOISE = 1e-14, 1e-10
+
+
+def varying(covariance: Floats, one_unit: bool = False) -> Array:
+    """The coordinates whose variance is more than rounding noise, as at a bridge's pinned end.
+
+    Unless all have `one_unit`, a tiny variance may only be in other units. It then counts as noise
+    only if its whole row is as tiny, beside correlated coordinates that could have pinned it.
+    """
+    variances = np.diag(covariance)
+    if one_unit:
+        return np.asarray(variances > _NOISE * variances.max())
+    links = np.abs(covariance - np.diag(variances)).max(axis=1)
+    largest = variances[links > 0].max(initial=0)
+    real = (variances > _NOISE * largest) | (links > _COVARIANCE_NOISE * largest)
+    return np.asarray(real & (variances > 0))
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,9 +41,9 @@ class Whitening:
     leeway: Floats
 
     @classmethod
-    def of(cls, covariance: Floats) -> "Whitening":
+    def of(cls, covariance: Floats, one_unit: bool = False) -> "Whitening":
         variances = np.diag(covariance)
-        live = np.flatnonzero(variances > 1e-14 * variances.max())
+        live = np.flatnonzero(varying(covariance, one_unit))
         scale = np.sqrt(variances[live])
         order, factor, left_over = _factorise(
             covariance[np.ix_(live, live)] / np.outer(scale, scale)
