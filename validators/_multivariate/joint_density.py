@@ -13,9 +13,11 @@ from variatebench.validators._data.types import Floats, Function
 from variatebench.validators._laws.resolution import Resolution
 from variatebench.validators._multivariate.joint_law import shaped
 from variatebench.validators._multivariate.precision import dithered, first_of, resolution_of
+from variatebench.validators._statistics.evidence import MIN_VALUES
 
 _RETRIES = 64  # points of a rounding cell that are tried before it counts as outside the support
 _PROBED = 1024  # draws on which the effect of rounding is measured
+_LARGE = 2**23  # from here on, single precision holds nothing but whole numbers
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +26,18 @@ class Located:
 
     x: Floats
     logs: Floats
+    resolution: Resolution
+
+
+def hint_on_counts(x: Floats) -> str:
+    """A sentence if some coordinate holds only whole numbers, as no density would have it."""
+    whole = np.flatnonzero(((x[:_PROBED] % 1 == 0) & (np.abs(x[:_PROBED]) < _LARGE)).all(axis=0))
+    if not whole.size or len(x) < MIN_VALUES:
+        return ""
+    return (
+        f"Coordinate {whole[0]} holds whole numbers, and JointDensity needs a continuous law: for "
+        "counts, claim one of scipy's laws, or SameAs"
+    )
 
 
 class JointDensity(Claim):
@@ -65,20 +79,20 @@ class JointDensity(Claim):
             return Observation(impossible=impossible)
         resolution = resolution_of(values, context.rounding, None)
         stored = np.asarray(values, dtype=float)
-        found = self._locate(stored, resolution, context.noise)
+        found, hint = self._locate(stored, resolution, context.noise), hint_on_counts(stored)
         if impossible := first_of(
             found.logs == -np.inf,
             "outside the support",
             lambda row: f"{np.array2string(stored[row], threshold=8)}, which has no density",
         ):
-            return Observation(impossible=impossible)
+            return Observation(impossible=f"{impossible}. {hint}" if hint else impossible)
         # The change of the log density within a rounding cell bounds what rounding can do.
         again = self._locate(stored[:_PROBED], resolution, context.noise)
         change = np.nan_to_num(np.abs(again.logs - found.logs[:_PROBED])).clip(0, 1)
         return Observation(
             stored,
             slack=float(change.mean()),
-            surprise=_surprise(found, resolution),
+            surprise=None if hint else _surprise(found, resolution),  # counts do repeat
             details=found,
         )
 
@@ -100,7 +114,7 @@ class JointDensity(Claim):
                 step = np.abs(step) * np.sign(stored[:_PROBED].mean(axis=0) - points)
             x[outside] = points + resolution.error(points) * step
             logs[outside] = self.evaluate(x[outside])
-        return Located(x, logs)
+        return Located(x, logs, resolution)
 
 
 def _surprise(found: Located, resolution: Resolution) -> Floats:

@@ -10,7 +10,8 @@ from variatebench.validators._core.sample import Sample
 from variatebench.validators._core.validator import Finding, Tally, Validator, register_validator
 from variatebench.validators._data.exhibits import Exhibit, Plot, Table, series
 from variatebench.validators._data.types import Floats
-from variatebench.validators._multivariate.joint_density import JointDensity
+from variatebench.validators._multivariate.crossings import crossing_families, tally_crossings
+from variatebench.validators._multivariate.joint_density import JointDensity, hint_on_counts
 from variatebench.validators._multivariate.metropolis import Metropolis
 from variatebench.validators._statistics.evidence import MIN_VALUES, Evidence, Family, worst
 from variatebench.validators._statistics.paired import (
@@ -29,6 +30,7 @@ _LOG_DENSITY = "the log density"
 _PLAIN = ("the mean", "the spread", "the correlation")
 # One fault moves several quantities. A later kind names it only if it moves that much more.
 _SAY = (1, 0.8, 0.65, 0)
+_SAY_CROSSINGS = (2, 0.65, 0.65)  # ties are a cause, and tails and cells mostly symptoms
 _SWAP_Z = 5  # standard errors by which swapped coordinates must fit better before it is said
 
 
@@ -48,9 +50,11 @@ def _quantities(start: Floats, end: Floats, logs: Floats, end_logs: Floats) -> d
 class MetropolisDrift(Validator[JointDensity]):
     """Ten Metropolis steps must not change means, spreads, correlations, tails or the log density.
 
-    The kernel is tuned on a tenth of each call's draws, and moves the others.
+    As many draws must also enter as leave each of 128 cells of a coordinate, the far tails, and
+    any repeated values. The kernel is tuned on a tenth of each call's draws, and moves the rest.
     Guarantee: conservative at every n, by the paired test under Bonferroni's rule. Assumes
-    independent draws. Blind to a mode that is never drawn, and to fine structure.
+    independent draws. Blind to a mode that is never drawn, to draws that are too regular, as in a
+    Latin hypercube, and to fine structure that no single coordinate shows.
     """
 
     name = "metropolis_drift"
@@ -73,6 +77,8 @@ class MetropolisDrift(Validator[JointDensity]):
             "rows": len(found.x),
             "moved": len(start),
             "pairs": tally_pairs(_quantities(start, end, logs, end_logs)),
+            "crossings": tally_crossings(start, end, found.resolution),
+            "hints": [hint_on_counts(sample.observation.values)],
             "swapped": np.array([gain.sum(), gain @ gain]),
             "slack": [sample.observation.slack],
             "pictures": [_picture(start, end)] if sample.first_of_case else [],
@@ -86,12 +92,15 @@ class MetropolisDrift(Validator[JointDensity]):
         kinds = np.array([_kind(name) for name in test.names])
         core = kinds < 2
         bound = (test.bias_bound + slack / test.renewed.clip(1e-300))[core].max()
-        families = {kind: _family(test, kinds == kind) for kind in np.unique(kinds).tolist()}
+        families = [(_family(test, kinds == k), _SAY[k]) for k in np.unique(kinds).tolist()]
+        families += zip(crossing_families(tally["crossings"], slack), _SAY_CROSSINGS, strict=True)
+        hint = tally["hints"][0]
         finding = conclude_plainly(
-            [families[k] for k in sorted(families, key=lambda k: -families[k].strength * _SAY[k])],
+            [family for family, _ in sorted(families, key=lambda f: -f[0].strength * f[1])],
             f"Every coordinate's mean and mean square are right to about {bound:.2g} of their "
             "standard deviations, within the modes that were drawn",
             effect=float(np.abs(test.drift).max()),
+            advice=hint,
         )
         gain, squares = tally["swapped"]
         if gain > _SWAP_Z * np.sqrt(squares):
@@ -104,7 +113,7 @@ class MetropolisDrift(Validator[JointDensity]):
             f"{test.n:,} draws, and Metropolis steps renew {test.renewed[core].min():.1%} of the "
             "slowest coordinate. It needs more draws or digits, and a support that has volume"
         )
-        return replace(finding, status="inconclusive", note=note)
+        return replace(finding, status="inconclusive", note=hint or note)
 
     def exhibits(self, claim: JointDensity, tally: Tally) -> Sequence[Exhibit]:
         test = PairedTest(tally["pairs"])

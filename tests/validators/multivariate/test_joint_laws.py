@@ -197,3 +197,63 @@ def test_a_joint_density(generator, log_density, verdict, words):
 def test_a_joint_density_in_too_many_dimensions_is_inconclusive():
     verdict, message = lead(lambda rng, n: rng.normal(size=(n, 60)), vb.JointDensity(bell, 60))
     assert verdict == "inconclusive" and "needs more draws" in message
+
+
+def without(hole):
+    def generator(rng, n):
+        x = normals(rng, 2 * n)
+        return x[~hole(x)][:n]
+
+    return generator
+
+
+@pytest.mark.parametrize(
+    ("generator", "words"),
+    [
+        (without(lambda x: np.abs(x).max(axis=1) > 3.3), "Too few draws lie in the far tails"),
+        (without(lambda x: np.abs(x[:, 0] - 0.5) < 0.02), r"few .* coordinate 0 between 0\.[45]"),
+        (lambda rng, n: normals(rng, n).clip(max=2.9), "repeats values such as 2.9,"),
+        (lambda rng, n: rng.poisson(3, (n, 2)), "needs a continuous law"),
+    ],
+)
+def test_fine_faults_of_a_joint_density(generator, words):
+    verdict, message = lead(generator, vb.JointDensity(bell, 2), n=40_000)
+    assert verdict == "fail" and re.search(words, message), message
+
+
+def test_rounding_at_the_poles_of_a_joint_density_is_no_fault():
+    claim = vb.JointDensity(lambda x: -np.log(x * (1 - x)).sum(axis=1) / 2, 2)
+
+    def rounded(rng, n):
+        return Recorded(rng.beta(0.5, 0.5, (n, 2)).round(3), Rounding(decimals=3))
+
+    assert lead(rounded, claim, n=100_000)[0] == "pass"
+
+
+@pytest.mark.parametrize("dtype", [float, np.float32])
+@pytest.mark.parametrize(("factor", "verdict"), [(1, "pass"), (2, "fail"), (0, "fail")])
+def test_the_verdict_does_not_depend_on_the_units_of_a_coordinate(factor, verdict, dtype):
+    law = stats.multivariate_normal([0, 0], stats.Covariance.from_diagonal([1e-12, 1e12]))
+    scales = [factor * 1e-6, 1e6]
+    assert lead(lambda rng, n: (normals(rng, n) * scales).astype(dtype), law)[0] == verdict
+
+
+def test_a_tiny_coordinate_counts_if_it_is_correlated():
+    root = np.array([[1e-4, 0], [6e3, 8e3]])
+    claim = vb.MultivariateNormal([0, 0], root @ root.T)
+    assert lead(lambda rng, n: normals(rng, n) @ root.T, claim)[0] == "pass"
+    assert lead(lambda rng, n: normals(rng, n) @ root.T * [2, 1], claim)[0] == "fail"
+
+
+def test_a_pinned_end_whose_variance_is_rounding_noise_passes():
+    t = np.array([0.25, 0.5, 1 - 2**-53])
+    claim = vb.MultivariateNormal([0] * 3, np.minimum.outer(t, t) - np.outer(t, t))
+    assert 0 < claim.cov[2, 2] < 1e-15
+
+    def bridge(rng, n):
+        walk = np.cumsum(rng.normal(size=(n, 3)) * np.sqrt([0.25, 0.25, 0.5]), axis=1)
+        return walk - walk[:, 2:] * [0.25, 0.5, 1]
+
+    case = vb.check(bridge, claim, n=6000, seeds=2).cases[0]
+    assert case.verdict == "pass"
+    assert any("but for coordinate 2" in check.message for check in case.checks)
