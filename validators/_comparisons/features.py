@@ -19,7 +19,7 @@ from variatebench.validators._data.types import Floats
 _TAILS = 2.0 ** -np.arange(17, 7, -1)
 RANKS = np.concatenate([_TAILS, np.arange(1, 128) / 128, 1 - _TAILS[::-1]])
 _COORDINATES, _ENTRIES = 32, 400  # that are tested singly, of a vector and of a matrix
-_PAIRED = 6  # coordinates that are tested in pairs
+PAIRED = 6  # coordinates that are tested in pairs
 _ULPS = 32  # by which two correct methods may round one value apart
 _FACTORISED = 0.6  # of the dtype's bits are trusted in what a factorisation gives
 
@@ -82,7 +82,7 @@ def _typical_error(pooled: Pooled, x: Floats) -> Floats:
     return _ULPS * pooled.resolution.binary_error(sizes)
 
 
-def _spread_over(size: int, most: int) -> list[int]:
+def spread_over(size: int, most: int) -> list[int]:
     return list(np.unique(np.linspace(0, size - 1, most).round().astype(int)).tolist())
 
 
@@ -98,7 +98,7 @@ def _of_arrays(pooled: Pooled, draws: Floats) -> Iterator[Feature]:
         return f"the {('real', 'imaginary')[i % 2]} part of {whole}" if pooled.is_complex else whole
 
     if pooled.labels is None:
-        for i in _spread_over(size, _ENTRIES if len(shape) > 1 else _COORDINATES):
+        for i in spread_over(size, _ENTRIES if len(shape) > 1 else _COORDINATES):
             yield Feature(name(i), x[:, i], float(error[i]), plain=True)
     if size == 1:
         return
@@ -122,7 +122,7 @@ def _of_arrays(pooled: Pooled, draws: Floats) -> Iterator[Feature]:
         derived["the sum of squared increments"] = (steps**2).sum(axis=1)
         derived["the largest increment"] = np.abs(steps).max(axis=1)
         derived["the increments' lag-1 products"] = (steps[:, 1:] * steps[:, :-1]).sum(axis=1)
-    shown = _spread_over(size, _PAIRED)
+    shown = spread_over(size, PAIRED)
     white = _whiten(z[:, shown].clip(-3, 3))
     for i, j in combinations(range(len(shown)), 2):
         names = f"{name(shown[i])} and {name(shown[j])}"

@@ -1,9 +1,11 @@
 """Labels and whole numbers beside the reference's, one by one."""
 
 from collections.abc import Sequence
+from itertools import combinations
 
 import numpy as np
 
+from variatebench.validators._comparisons.features import PAIRED, spread_over
 from variatebench.validators._comparisons.pooling import Pooled
 from variatebench.validators._comparisons.same_as import SameAs
 from variatebench.validators._core.sample import Sample
@@ -26,6 +28,7 @@ _POSITIONS = 64  # of a longer draw, the first ones
 _MAX_RANGE = 1 << 18  # whole numbers over a wider range are measurements, and no labels
 _MAX_CELLS = 1 << 17  # of whole numbers by position, which bounds the size of a tally
 _PICTURED = 200
+_PAIRED_LABELS = 64  # of more, the pairs are too many and too rare to be counted
 
 
 def _cells(pooled: Pooled) -> tuple[Integers, Integers, Array]:
@@ -36,6 +39,31 @@ def _cells(pooled: Pooled) -> tuple[Integers, Integers, Array]:
         return draws, positions, rows.ravel()
     early = pooled.places < _POSITIONS
     return pooled.owners[early], pooled.places[early], pooled.values[early, 0]
+
+
+def _tally_pairs(pooled: Pooled) -> Tally:
+    """For some pairs of positions in rows of labels: each pair of labels, in either sample."""
+    if pooled.labels is None or pooled.lengths is not None or len(pooled.labels) > _PAIRED_LABELS:
+        return {}
+    rows, labels = pooled.values.reshape(2, pooled.n, -1).astype(int), pooled.labels.tolist()
+    size, tally = len(labels), {}
+    for i, j in combinations(spread_over(rows.shape[2], PAIRED), 2):
+        cells = rows[..., i] * size + rows[..., j]
+        counts = np.column_stack([np.bincount(half, minlength=size**2) for half in cells])
+        for cell in np.flatnonzero(counts.any(axis=1)).tolist():
+            first, second = labels[cell // size], labels[cell % size]
+            tally[f"Positions {i} and {j} hold {first!r} and {second!r}"] = counts[cell]
+    return tally
+
+
+def _pairs(tally: Tally, n: int) -> Family:
+    names, (ours, theirs) = list(tally), np.array(list(tally.values())).T
+    return worst(
+        binomial(ours, ours + theirs, 0.5),
+        lambda i: (
+            f"{names[i]} in {ours[i]:,} of {n:,} draws, against {theirs[i]:,} of the reference's"
+        ),
+    )
 
 
 class _Counts:
@@ -68,9 +96,10 @@ class _Counts:
 class TwoSampleLabels(Validator[SameAs]):
     """Each label or whole number must come as often as in the reference, at each position.
 
-    Rare labels are also tested together, in classes by their count in both samples.
+    Rare labels are also tested together, in classes by their count in both samples, and rows of
+    labels by the pairs at up to six positions.
     Guarantee: conservative by the binomial law for a label or a class, and asymptotic χ² for a
-    position, under Bonferroni's rule. Blind to dependence between positions.
+    position, under Bonferroni's rule. Blind to other dependence between positions.
     """
 
     name = "two_sample_labels"
@@ -100,6 +129,7 @@ class TwoSampleLabels(Validator[SameAs]):
             "ours": dict(zip(keys, ours.tolist(), strict=True)),
             "both": dict(zip(keys, both.tolist(), strict=True)),
             "numeric": [numeric],
+            "pairs": _tally_pairs(pooled),
         }
 
     def judge(self, claim: SameAs, tally: Tally) -> Finding:
@@ -113,8 +143,9 @@ class TwoSampleLabels(Validator[SameAs]):
         )
         margin = np.abs(found.ours - found.theirs) + BOUND_Z * np.sqrt(found.both) + BOUND_COUNT
         bound = margin.max() / found.n
+        pairs = [_pairs(tally["pairs"], found.n)] if tally["pairs"] else []
         finding = conclude_plainly(
-            [each, _rare(found), overall],
+            [each, _rare(found), overall, *pairs],
             f"The probability of each label is within {bound:.2g} of the reference's",
             empty=too_wide(bound, MEANINGFUL) if full.any() else "No label comes often enough",
         )

@@ -1,5 +1,6 @@
 """The user's labels or items, and their numbers from 0."""
 
+import datetime
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import cached_property
@@ -14,6 +15,7 @@ from variatebench.validators._data.types import Array, Integers
 from variatebench.validators._laws.resolution import Resolution
 
 UNKNOWN = -1
+_NUMPY_TIMES = (np.datetime64, np.timedelta64)
 _MAX_COUNT = 2**53  # up to which doubles, in which files are read, hold every whole number
 
 
@@ -22,14 +24,14 @@ class Labels(Sequence[Any]):
 
     def __init__(self, name: str, given: Any) -> None:
         if isinstance(given, np.ndarray):
-            given = given.tolist()
+            given = list(given) if given.dtype.kind in "mM" else given.tolist()
         if not isinstance(given, Iterable):
             require(integer(name, given, minimum=1) <= _MAX_COUNT, name, given, "be at most 2**53")
             given = range(int(given))
         require(not isinstance(given, set | frozenset), name, given, "be in a fixed order")
         self._labels: Sequence[Any] = given
         if not isinstance(given, range):
-            self._labels = [v.item() if isinstance(v, np.generic) else v for v in given]
+            self._labels = [_plain(v) for v in given]
             _require_distinct(name, self._labels)
         require(len(self._labels), name, given, "not be empty")
 
@@ -69,6 +71,9 @@ class Labels(Sequence[Any]):
             index, over = np.divmod(wide - labels.start, labels.step)
             known = (over == 0) & (index >= 0) & (index < len(labels))
             return np.where(known, index, UNKNOWN).astype(np.int64)
+        if values.dtype.kind in "mM":  # of which `tolist` may make integers
+            times, at = np.unique(values, return_inverse=True)
+            return np.array([self._number_of(t) for t in times], np.int64)[at].reshape(values.shape)
         try:
             found = np.fromiter(
                 map(self._number_of, values.ravel().tolist()), np.int64, values.size
@@ -80,6 +85,8 @@ class Labels(Sequence[Any]):
         return found.reshape(values.shape)
 
     def _number_of(self, value: Any) -> int:
+        if isinstance(value, _NUMPY_TIMES):
+            return self._times.get(_time_key(value), UNKNOWN)
         if isinstance(self._labels, range):
             known = hasattr(value, "__int__") and value % 1 == 0 and int(value) in self._labels
             return self._labels.index(int(value)) if known else UNKNOWN
@@ -93,6 +100,11 @@ class Labels(Sequence[Any]):
             if isinstance(label, str) and label.removeprefix("-").isdecimal():
                 found.setdefault(int(label), i)
         return found | {label: i for i, label in enumerate(self._labels)}
+
+    @cached_property
+    def _times(self) -> dict[Any, int]:
+        labels = () if isinstance(self._labels, range) else self._labels
+        return {_time_key(label): i for i, label in enumerate(labels)}
 
     def _nearest(self, x: Array, resolution: Resolution) -> Integers:
         """A label such as 0.1 is still itself in single precision, or rounded in a file."""
@@ -121,8 +133,26 @@ class Labels(Sequence[Any]):
         return told
 
 
+def _plain(label: Any) -> Any:
+    """Python's own value for numpy's, unless that would be a count of nanoseconds."""
+    item = label.item() if isinstance(label, np.generic) else label
+    return label if isinstance(label, _NUMPY_TIMES) and isinstance(item, int) else item
+
+
+def _time_key(label: Any) -> Any:
+    """The same for one date or duration in any unit, and as Python, numpy or pandas holds it."""
+    label = label.to_numpy() if hasattr(label, "to_numpy") else label
+    if isinstance(label, datetime.date | np.datetime64):
+        return str(np.datetime_as_string(np.datetime64(label), unit="auto"))
+    if isinstance(label, datetime.timedelta | np.timedelta64):
+        return ("duration", int(np.timedelta64(label).astype("m8[ns]").astype(np.int64)))
+    return label
+
+
 def _shown(label: Any) -> str:
-    plain = label.item() if isinstance(label, np.generic) else label
+    plain = _plain(label)
+    if isinstance(plain, _NUMPY_TIMES):
+        return str(plain)
     text = repr(int(plain) if isinstance(plain, float) and plain.is_integer() else plain)
     return text if len(text) <= 40 else f"{text[:37]}..."
 

@@ -66,7 +66,12 @@ def test_equal_laws_pass(generator, reference):
     [
         (lambda rng, n: words(rng, n, 0.7), words, "holds 'x'|number of events"),
         (lambda rng, n: jumps(rng, n, [[-2, 2], [2, -2]]), jumps, "number of events"),
-        (rotated_letters, letters, "labels numbered by the alphabet|repeats"),
+        (rotated_letters, letters, r"Positions \d and \d hold '.' and '.'|repeats"),
+        (
+            lambda rng, n: rng.choice(list("abc"), (n, 2))[:, [0, 1, 0]],
+            lambda rng, n: rng.choice(list("abc"), (n, 3)),
+            "Positions 0 and 2 hold '.' and '.' in",
+        ),
         (lambda rng, n: phases(rng, n, 0.9), phases, "(real|imaginary) part"),
         (stats.special_ortho_group(3).rvs, orthogonal, "sign of the determinant"),
         (

@@ -180,3 +180,15 @@ def test_a_biased_shuffle_is_pictured_by_item_and_position():
     (picture,) = run.cases[0].checks[0].exhibits
     (z,) = picture.panels.values()
     assert picture.row_ticks == ("'a'", "'b'", "'c'", "'d'") and z[0][0] > 20 and z[3][0] < -20
+
+
+DAYS = np.array(["2020-01-01", "2020-01-02"], "M8[D]")
+
+
+@pytest.mark.parametrize("times", [DAYS.astype("M8[ns]"), (DAYS - DAYS[0]).astype("m8[ns]")])
+def test_times_are_labels_in_any_unit(times):
+    coarse = times.astype(f"{times.dtype.kind}8[D]").tolist()
+    for labels in times, pd.Index(times), coarse:
+        claim = vb.Categorical(dict.fromkeys(labels, 1))
+        assert lead(lambda rng, n: rng.choice(times, n), claim, n=500)[0] == "pass"
+        assert "no label" in lead(lambda rng, n: rng.choice(times + 1, n), claim, n=500)[1]
