@@ -40,10 +40,10 @@ def oscillation(rng, chains, length):
     return signal.lfilter([1], [1, -0.95 * np.exp(0.5j)], noise).real
 
 
-def hidden_drift(rng, chains, length):
-    """Nearly independent draws, of whose variance a twentieth changes slowly."""
-    slow = autoregression(rng, chains, length, 0.99)
-    return np.sqrt(0.05) * slow + np.sqrt(0.95) * rng.standard_normal(slow.shape)
+def hidden_drift(rng, chains, length, share=0.05, rho=0.99):
+    """Nearly independent draws, of whose variance a `share` changes slowly."""
+    slow = autoregression(rng, chains, length, rho)
+    return np.sqrt(share) * slow + np.sqrt(1 - share) * rng.standard_normal(slow.shape)
 
 
 def iterate(start, kernel, column=None) -> Simulation:
@@ -115,6 +115,10 @@ CHAINS: dict[str, tuple[object, Simulation]] = {
     "slow: autoregression, ρ = 0.8": (NORMAL, partial(autoregression, rho=0.8)),
     "slow: autoregression, ρ = 0.98": (NORMAL, partial(autoregression, rho=0.98)),
     "slow: a small hidden drift": (NORMAL, hidden_drift),
+    "slow: a drift that outlasts the chain": (
+        NORMAL,
+        partial(hidden_drift, share=0.02, rho=1 - 1e-6),
+    ),
     "slow: two states": (stats.bernoulli(0.1), iterate(zeros, switch)),
     "slow: a walk from x = 30": (NORMAL, walk(NORMAL, lambda x: -(x**2) / 2, 2.4, at=30)),
     "antithetic: ρ = −0.9": (NORMAL, partial(autoregression, rho=-0.9)),

@@ -20,13 +20,21 @@ from variatebench.validators._statistics.evidence import (
     conclude,
     worst,
 )
+from variatebench.validators._structures.categorical import Categorical
 
 _UNEXPLAINED = 1e-3  # an excused difference with a p-value this small is still no pass
+_SUSPECT = 0.05  # a p-value that could confirm a suspicion
 # A slow drift that is too faint to show in the autocovariances still widens the true error. With
 # this factor, one that holds a twentieth of the variance keeps to the budget in 1,000 draws.
 _FAINT_DRIFT = 1.25
 _DISAGREEING = 25  # chains whose averages scatter five times as far as their errors say
 _VAGUE = 0.5  # deviations of one draw: an error this large rules out too little
+# No path rules out a drift that is slower than it is long, so fresh chains must have the last word.
+_LEAST_P = 1e-12
+_ONE_CHAIN = (
+    "This rests on one chain, and a correct one is as far off if it drifts too slowly for its "
+    "length to show. Several chains settle it: a fault shows alike in all"
+)
 _DOMINATED = (
     "A few stretches of the chain outweigh the rest, so little is ruled out. If it starts far "
     "from the law, give a burn-in; if not, run it longer"
@@ -114,7 +122,14 @@ class ChainValidator(Validator[Stationary]):
             evidence = Evidence(p[found.tested.ravel()], z[found.tested.ravel()])
             family = worst(evidence, lambda i: self.problem(claim, found, *used[i]))
             ruled_out = f"{self.ruled_out(claim, found)}; {_worth(seen)}"
-            return conclude([family], ruled_out, metrics=metrics, critical_value=None)
+            return conclude(
+                [family],
+                ruled_out,
+                p_value=np.clip(family.p * family.count, _LEAST_P, 1),
+                metrics=metrics,
+                critical_value=None,
+                advice=_ONE_CHAIN if seen.chains == 1 else "",
+            )
 
         late = averages.late_mean.reshape(found.mean.shape)
         excess = [_outside(mean, expected) for mean in (found.mean, late)]
@@ -122,6 +137,10 @@ class ChainValidator(Validator[Stationary]):
         # The same without the excuses, but still allowing for rounding and tolerance.
         strict = self.expected(claim, tally, averages, seen.without_excuses())
         plain = test(_outside(found.mean, strict))
+        # A slow part that sets the chains apart also narrows each, and on that they all agree.
+        if seen.scatter and (plain.p_value or 0) < _SUSPECT:
+            note = f"{plain.problem}. But the {_disagree(seen.scatter)}"
+            return replace(_inconclusive(note), metrics=metrics)
         if (plain.p_value or 0) < _UNEXPLAINED:
             note = f"{plain.problem}. {_excuse(claim, seen)}"
             return replace(finding, status="inconclusive", note=note)
@@ -160,8 +179,15 @@ def of(units: Units) -> str:
 
 def place(claim: Stationary, units: Units, side: str, level: float) -> str:
     """The values on one `side` of a level of a margin's law, in the user's terms."""
+    inner = claim.claim.tested_claim
+    if isinstance(inner, Categorical):
+        at, last = int(np.searchsorted(inner.probabilities.cumsum(), level)), len(inner.labels) - 1
+        ends = {"up to": (0, at), "above": (at + 1, last), "around": (at, at)}[side]
+        first, final = (inner.labels.name(min(i, last)) for i in ends)
+        joint = "and" if ends[1] - ends[0] == 1 else "to"
+        return f"the label {first}" if first == final else f"the labels {first} {joint} {final}"
     if not units.name:
-        return f"values {side} {claim.claim.tested_claim.locate(level)}"
+        return f"values {side} {inner.locate(level)}"
     return (
         f"values of {units.name} {side} {units.mean + units.deviation * special.ndtri(level):.4g}"
     )
@@ -181,12 +207,16 @@ def _obstacle(averages: Averages, seen: Exploration) -> str:
     if seen.copies:
         return "Different seeds gave the same chain: the generator may ignore its rng or seed"
     if averages.disagreement.max() > _DISAGREEING:
-        return (
-            f"The chains of different seeds disagree by {averages.disagreement.max() ** 0.5:.0f} "
-            "times their own errors, as if each were stuck in one part of the law, so their "
-            "effective sample size is too small to judge. Check the kernel with Invariant"
-        )
+        return f"The {_disagree(averages.disagreement.max())}"
     return ""
+
+
+def _disagree(disagreement: float) -> str:
+    return (
+        f"chains of different seeds disagree by {disagreement**0.5:,.1f} times their own errors, "
+        "as if each were stuck in one part of the law, so their effective sample size is too "
+        "small to judge. Check the kernel with Invariant"
+    )
 
 
 def _excuse(claim: Stationary, seen: Exploration) -> str:

@@ -14,11 +14,11 @@ from variatebench.validators._data.types import Floats
 from variatebench.validators._mcmc.posterior import Posterior
 from variatebench.validators._mcmc.ranks import (
     Ranks,
-    dependence,
     parameter_ranks,
     spread_ranks,
     tally_ranks,
     tally_succession,
+    with_dependence,
     with_enough,
 )
 from variatebench.validators._statistics.evidence import (
@@ -74,7 +74,7 @@ class DataUse(Validator[Posterior]):
 
     Guarantee: exact for the log-likelihood, and a bound that holds at every size for the rest.
     Without a log-likelihood it sees only what a few summaries of numeric data show, and it is
-    inconclusive if the draws do not follow the data at all.
+    inconclusive if the draws of some parameter do not follow the data at all.
     """
 
     name = "data_use"
@@ -106,9 +106,11 @@ class DataUse(Validator[Posterior]):
     def judge(self, claim: Posterior, tally: Tally) -> Finding:
         n, size = tally["n"], len(tally["nearer"])
         follows = tally["nearer"] > z_of(BOUND_RISK / size) * np.sqrt(tally["compared"])
+        idle = np.flatnonzero(~follows & (tally["compared"] > 0))  # a constant has nothing to learn
+        fit = Ranks(tally["fit"]) if "fit" in tally else None
+        settled = fit or (follows.any() and not idle.size)
         families, ruled_out = [], []
-        if "fit" in tally:
-            fit = Ranks(tally["fit"])
+        if fit:
             told = _misfit(fit, follows.any())
             families += [worst(test, lambda *_: told) for test in (fit.location, fit.shape)]
             ruled_out.append(
@@ -118,18 +120,19 @@ class DataUse(Validator[Posterior]):
             family, bound = _trends(claim, trends, follows, n)
             families.append(family)
             ruled_out.append(f"no rank has a correlation of {bound:.2g} with a summary of the data")
-        if not families and follows.any():
+        if not families and settled:
             return Finding.skipped("The data are not numbers, so it needs log_likelihood")
         finding = Finding()
         if families:
             finding = conclude(families, f"Over {n:,} data sets, {', and '.join(ruled_out)}")
-            finding = replace(
-                finding, problem=dependence(claim, tally["succession"]) or finding.problem
-            )
-        if "fit" not in tally and not follows.any():
+            finding = with_dependence(finding, claim, tally["succession"], fit)
+        if not settled:
+            which = f" of {claim.name_column(idle[0])}" if idle.size else ""
+            which += f" and {idle.size - 1} more" if idle.size > 1 else ""
             note = (
-                "The draws do not seem to follow the data, which either say little or are "
-                "ignored. Give log_likelihood to tell which"
+                f"The draws{which} do not seem to follow the data, which either say little about "
+                "them or are ignored. Give log_likelihood to tell which, or leave out of θ what "
+                "the data cannot inform"
             )
             finding = replace(finding, status="inconclusive", note=note)
         return with_enough(finding, claim, n)

@@ -17,6 +17,7 @@ from variatebench.validators._laws.scalar_law import ScalarLaw
 from variatebench.validators._mcmc.long_run import Averages, tally_averages
 from variatebench.validators._mcmc.margins import Margin, law_of_margins
 from variatebench.validators._mcmc.stationary import Stationary
+from variatebench.validators._statistics.evidence import BOUND_RISK
 from variatebench.validators._vectors.gaussian import Gaussian
 
 MIN_EFFECTIVE = 100  # draws in each chain; below it, the estimate of the error is itself unsound
@@ -28,6 +29,10 @@ _STARVED = 4  # a cell with less than a quarter of its due share counts as not v
 _RISE = 1.1  # a density must rise by more than rounding could make it, to count as another mode
 _ATOM = 0.02  # a cell between the landmarks of a continuous law holds at most 1/64
 _FEW_STATES = 8  # the order of so few states says nothing of which are neighbours
+_OFTEN = 20  # separate entries of each chain into a cell, which show that nothing keeps it out
+_MOSTLY = 0.9  # of the starved mass; the tail of one mode reaches less of another that it overlaps
+_FLANKS = (0.05, 0.5, 0.95)  # levels of a chain: its middle, and a point on either side
+_CLIP = 4  # deviations, so that no single draw decides where a chain is centred
 
 
 def tally_exploration(sample: Sample[Stationary]) -> Tally:
@@ -36,14 +41,17 @@ def tally_exploration(sample: Sample[Stationary]) -> Tally:
     scores = [row for margin in margins for row in _rank_scores(margin.z)]
     tally = {
         "ranks": tally_averages(np.array(scores)),
+        "centres": tally_averages(np.array([margin.z.clip(-_CLIP, _CLIP) for margin in margins])),
         "stays": np.array([_longest_stay(margin, law) for margin in margins]),
         "keys": [float(margins[0].z @ np.arange(len(margins[0].z)))],  # equal for equal chains
         "units": [[margin.units for margin in margins]],
     }
     if law:
         edges = _cells(law)[1]
-        cells = (np.searchsorted(edges[1:-1], np.asarray(m.uniforms)) for m in margins)
+        cells = [np.searchsorted(edges[1:-1], np.asarray(m.uniforms)) for m in margins]
         tally["visits"] = np.array([np.bincount(c, minlength=len(edges) - 1) for c in cells])
+        entries = (c[1:][c[1:] != c[:-1]] for c in cells)
+        tally["entries"] = np.array([np.bincount(c, minlength=len(edges) - 1) for c in entries])
     return tally
 
 
@@ -79,13 +87,16 @@ class Exploration:
     """Every array has an entry for each margin.
 
     `unseen` is the share of the law that the chain may have missed through no fault of its
-    kernel, and `other_mode` the level of the law at which a missed mode lies, or NaN.
+    kernel, and `other_mode` the level of the law at which a missed mode lies, or NaN. `scatter` is
+    the disagreement of the chains' centres if it is beyond chance, and otherwise 0.
     """
 
     def __init__(self, claim: Stationary, tally: Tally) -> None:
         ranks = Averages(tally["ranks"])
         self.n, self.chains, self.units = ranks.n, ranks.chains, tally["units"][0]
         self.copies = len(set(tally["keys"])) < self.chains
+        scatter, df = float(Averages(tally["centres"]).disagreement.max()), max(self.chains - 1, 1)
+        self.scatter = scatter * (special.chdtrc(df, df * scatter) * len(self.units) < BOUND_RISK)
         moves = ranks.variance[::2] > 0
         self.bulk_size = np.where(moves, ranks.effective_size[::2], self.chains)
         self.spread_size = np.where(moves, ranks.effective_size[1::2], self.chains)
@@ -100,8 +111,14 @@ class Exploration:
             mass = np.diff(edges)
             for i, visits in enumerate(tally["visits"]):
                 missed = visits < self.n * mass / _STARVED
+                entered = tally["entries"][i] >= _OFTEN * self.chains
                 if known_shape:
                     missed &= _apart(law, visits, missed)
+                    entered &= ~_atoms(law)  # whose cells also hold the values next to them
+                # One or two cells may be entered beside a spike or a label that never is.
+                wide = law.integer or (missed & entered).sum() > 2
+                if wide and mass[missed & entered].sum() > _MOSTLY * mass[missed].sum():
+                    missed &= ~entered
                 # Twice the mass, for the mode's flank that lies under the visited one.
                 lost = 2 * mass[missed].sum()
                 if lost > self.unseen[i]:
@@ -128,9 +145,17 @@ def _apart(law: ScalarLaw, visits: Floats, missed: Array) -> Array:
     valley = _RISE * density < _lower_side(density)
     mode = np.cumsum(np.diff(valley, prepend=False) & valley)
     home = np.argmax(np.bincount(mode, visits * ~valley))
-    atom = (mass > _ATOM) & (not law.integer)
+    # A chain that crowds into a dip of the law is stuck in none of its modes.
+    left, middle, right = np.searchsorted(visits.cumsum() / visits.sum(), _FLANKS)
+    crowding = visits / mass.clip(1e-300)
+    dip = _RISE * density[middle] < density[[left, right]].min()
+    astray = dip and crowding[middle] > 2 * crowding[[left, right]].max()
     inner = _lower_side((~missed & (visits > visits.max() / _STARVED)).astype(float)) > 0
-    return np.asarray((mode != home) | valley | atom | inner)
+    return np.asarray(((mode != home) | valley) & (not astray) | _atoms(law) | inner)
+
+
+def _atoms(law: ScalarLaw) -> Array:
+    return np.asarray((np.diff(_cells(law)[1]) > _ATOM) & (not law.integer))
 
 
 def _lower_side(heights: Floats) -> Floats:

@@ -9,8 +9,8 @@ from variatebench.validators._core.sample import Sample
 from variatebench.validators._core.validator import Finding, Tally, Validator, register_validator
 from variatebench.validators._data.exhibits import Exhibit, Table
 from variatebench.validators._data.types import Array, Floats
-from variatebench.validators._mcmc.invariant import Invariant
-from variatebench.validators._statistics.evidence import Family, conclude
+from variatebench.validators._mcmc.invariant import Invariant, Moves
+from variatebench.validators._statistics.evidence import Family, binomial, conclude, worst
 from variatebench.validators._statistics.paired import (
     PairedTest,
     quantities,
@@ -32,13 +32,45 @@ def coordinate_names(size: int) -> list[str]:
     return ["x"] if size == 1 else [f"x[{i}]" for i in range(size)]
 
 
+def _among(x: Floats, values: Floats) -> Array:
+    return np.isin(x, np.append(values, values.astype(np.float32)))
+
+
+def _tally_strays(claim: Invariant, moves: Moves) -> Tally:
+    """The ensembles that take or give up an unusual value, in a coordinate that has few values."""
+    both, examples = np.array([moves.start, moves.end]), []
+    stray = np.zeros(both.shape[:2], bool)
+    for i, name in enumerate(coordinate_names(both.shape[2])):
+        if len(values := np.unique(claim.typical_states[:, i])) <= _FEW_VALUES:
+            unusual = ~_among(both[..., i], values)
+            examples += [f"{name} = {v:.10g}" for v in moves.end[unusual[1], i][:1]]
+            stray |= unusual
+    before, after = np.asarray(stray.reshape(2, -1, claim.group).any(axis=2))
+    counts = np.array([before.sum(), after.sum(), (before != after).sum(), (before < after).sum()])
+    return {"counts": counts, "examples": examples[:1]}
+
+
+def _strays(claim: Invariant, tally: Tally) -> tuple[Family, str]:
+    """A kernel that keeps its target enters any set as often as it leaves it, reversible or not."""
+    starts, ends, changed, entered = tally["counts"]
+    example = next(iter(tally["examples"]), "those that start seldom gives")
+    seen = f"{ends:,} chains ended on values such as {example}, where {starts or 'none'} began"
+    family = worst(
+        binomial(entered, changed, 0.5), lambda: f"The kernel does not keep its target: {seen}"
+    )
+    unsure = ends and not (starts or claim.claim or claim.log_density)
+    return family, f". But {seen}: give log_density to tell if they may" if unsure else ""
+
+
 def _shares(claim: Invariant, start: Floats, end: Floats) -> dict[str, Floats]:
     """Indicators of single values, or of ranges that end at the target's quantiles."""
     shares: dict[str, Array] = {}
     for i, name in enumerate(coordinate_names(start.shape[1])):
         both, typical = np.array([start[:, i], end[:, i]]), claim.typical_states[:, i]
         if len(values := np.unique(typical)) <= _FEW_VALUES:
-            shares |= {f"the share of states with {name} = {v:.10g}": both == v for v in values}
+            shares |= {
+                f"the share of states with {name} = {v:.10g}": _among(both, v) for v in values
+            }
         else:
             for cut in np.quantile(typical, _LEVELS, method="lower"):
                 digits = 4 + int(np.log10(1 + abs(cut) / np.ptp(values)))
@@ -68,6 +100,11 @@ def _change(tally: Tally, name: str) -> str:
     return f"{name} {verb} by {abs(change):.3g} ± {error:.2g}{unit}"
 
 
+def _listed(chosen: Array) -> str:
+    names = np.array(coordinate_names(len(chosen)))[chosen]
+    return ", ".join(names[:3]) + (f" and {len(names) - 3} more" if len(names) > 3 else "")
+
+
 def _steps(count: int) -> str:
     return "one step" if count == 1 else f"{count:,} steps"
 
@@ -79,8 +116,8 @@ class Invariance(Validator[Invariant]):
     It follows means, variances, correlations, the shares of some ranges, and the log density. The
     first three are also tested after one step, since a periodic kernel may be back where it began.
     Guarantee: for a reversible kernel, a bound that holds at every size; otherwise asymptotic.
-    Assumes that `start` draws exactly from the target. It is inconclusive if too little moved.
-    Blind to mixing: a kernel that never leaves a mode keeps its target too.
+    Assumes that `start` draws exactly from the target. It is inconclusive if a coordinate moves,
+    but too little. Blind to mixing: a kernel that never leaves a mode keeps its target too.
     """
 
     name = "invariance"
@@ -104,19 +141,20 @@ class Invariance(Validator[Invariant]):
         if claim.steps > 1:
             after[1] = _tally(quantities(moves.start, moves.first, names), claim.group)
         at_once = moves.first != moves.start
-        changed = at_once | (moves.end != moves.start)
+        in_all = moves.end != moves.start
         return {
             "after": after,
-            "chains": len(changed),
-            "moved": int(changed.any(axis=1).sum()),
+            "chains": len(in_all),
+            "strays": _tally_strays(claim, moves),
+            "moved": int(in_all.any(axis=1).sum()),
             "moved_at_once": int(at_once.any(axis=1).sum()),
-            "changes": changed.sum(axis=0),
+            "changes": (at_once | in_all).sum(axis=0),
         }
 
     def judge(self, claim: Invariant, tally: Tally) -> Finding:
         chains, moved, changes = tally["chains"], tally["moved"], tally["changes"]
         metrics = {"moved": moved / chains, "moved_in_one_step": tally["moved_at_once"] / chains}
-        if not moved:
+        if not changes.any():
             note = (
                 f"The kernel never moved: all {chains:,} chains ended where they began, which "
                 "keeps any target. It may reject every proposal, or return its input"
@@ -127,25 +165,28 @@ class Invariance(Validator[Invariant]):
         }
         families = [_family(test, tally["after"][steps], steps) for steps, test in tests.items()]
         final = tests[claim.steps]
-        share = f"{100 * moved / chains:.3g}% of {chains:,} chains moved"
+        strays, remark = _strays(claim, tally["strays"])
+        share = f"{100 * moved / chains:.3g}% of {chains:,} chains ended away from their start"
         if claim.steps > 1:
-            share += f", {100 * metrics['moved_in_one_step']:.3g}% in the first step"
-        still = [coordinate_names(len(changes))[i] for i in np.flatnonzero(changes == 0)]
-        if still:
-            more = f" and {len(still) - 3} more" if len(still) > 3 else ""
-            share += f", but never in {', '.join(still[:3])}{more}"
+            share += f", and {100 * metrics['moved_in_one_step']:.3g}% moved in the first step"
+        if not changes.all():
+            share += f", but never in {_listed(changes == 0)}"
         finding = conclude(
-            families,
+            [*families, strays],
             f"In {_steps(claim.steps)} from the target, none of {len(final.names)} quantities "
-            f"drifts by {final.bound.max():.2g} standard deviations; {share}. This shows nothing "
-            "about mixing",
+            f"drifts by {max(test.bound.max() for test in tests.values()):.2g} standard "
+            f"deviations; {share}. This shows nothing about mixing{remark}",
             effect=float(np.abs(final.drift).max()),
             metrics=metrics,
         )
-        if min(test.bias_bound[: len(changes)].min() for test in tests.values()) > _MOST_BIAS:
+        # The first quantities are the mean of each coordinate, and then the spread of each.
+        bounds = [np.where(t.varies, t.bias_bound, 0)[: 2 * len(changes)] for t in tests.values()]
+        vague = (np.min(bounds, axis=0).reshape(2, -1) > _MOST_BIAS) & (changes > 0)
+        if vague.any():
+            which = _listed(vague[0]) if vague[0].any() else f"the spread of {_listed(vague[1])}"
             note = (
-                f"The kernel moved too little for a wrong target to show: {share}. It needs more "
-                "chains, more steps or longer ones"
+                f"The kernel moved too little for a wrong target to show in {which}: {share}. It "
+                "needs more chains or steps, or moves that change more"
             )
             return replace(finding, status="inconclusive", note=note)
         return finding

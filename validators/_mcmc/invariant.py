@@ -14,6 +14,7 @@ from variatebench.validators._data.arguments import integer, require
 from variatebench.validators._data.errors import OutputError, UsageError
 from variatebench.validators._data.output import not_finite, real_array
 from variatebench.validators._data.types import Array, Floats, Function
+from variatebench.validators._laws.resolution import Resolution
 from variatebench.validators._mcmc.driven import DrivenStream
 from variatebench.validators._mcmc.stationary import claim_on_draws
 from variatebench.validators._wrappers.derived import Mapped
@@ -21,6 +22,7 @@ from variatebench.validators._wrappers.derived import Mapped
 _PILOT = 4096  # starts that are drawn once, on a seed of their own, to learn what states are like
 _NEVER_BY_CHANCE = 1e-12
 _ULPS = 4  # a state that changes by less has only been rounded
+_NUDGED = 8  # coordinates that are also tried one by one, since the others may be whole numbers
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,13 +112,26 @@ class Invariant(Claim):
                 f"start does not draw from {self.claim.describe()}, so the kernel cannot be "
                 f"judged: {problem}"
             )
-        if self.log_density and not np.isfinite(self.log_densities(states)).all():
-            raise UsageError("log_density is not finite at some draws of start")
+        if self.log_density and not (self.log_densities(states) > -np.inf).all():
+            raise UsageError("log_density is NaN or -inf at some draws of start")
         return rows
 
     def log_densities(self, states: Array) -> Floats:
+        """A state that has none gets that of a point which rounds to it, if there is such."""
+        values = self._evaluate(states)
+        lost = np.flatnonzero(~(values > -np.inf))
+        if lost.size and states.dtype.kind == "f":
+            x = states[lost].astype(float)
+            step = Resolution.of(states).error(x) * np.sign(states.mean(axis=0, dtype=float) - x)
+            singly = np.eye(min(x[0].size, _NUDGED), x[0].size).reshape(-1, *x.shape[1:])
+            for chosen in (1, -1, *singly, *-singly):
+                values[lost] = np.fmax(values[lost], self._evaluate(x + chosen * step))
+        return np.where(np.isnan(values), -np.inf, values)
+
+    def _evaluate(self, states: Array) -> Floats:
         assert self.log_density
-        values = np.asarray(self.log_density(states.copy()), dtype=float)
+        with np.errstate(all="ignore"):
+            values = np.array(self.log_density(states.copy()), dtype=float)
         if values.shape != (len(states),):
             raise OutputError(
                 f"log_density gave shape {values.shape} for states of shape {states.shape}; it "
@@ -130,16 +145,16 @@ class Invariant(Claim):
             raise OutputError("Invariant needs a kernel to call; for a chain, claim Stationary")
         if problem := not_finite(values.first) or not_finite(values.end):
             return Observation(impossible=f"After the kernel's steps, {problem}")
-        densities = None
+        start, densities = _rounded_like(values.start, values.end), None
         if self.log_density:
-            densities = np.array([self.log_densities(x) for x in (values.start, values.end)])
+            densities = np.array([self.log_densities(x) for x in (start, values.end)])
             lost = np.flatnonzero(~(densities[1] > -np.inf) & (densities[0] > -np.inf))
             if lost.size:
                 return Observation(
                     impossible=f"{lost.size:,} of {context.n:,} chains ended where the target has "
                     f"no density; the first at {values.end[lost[0]]}"
                 )
-        start = values.start.reshape(context.n, -1).astype(float)
+        start = start.reshape(context.n, -1).astype(float)
         later = (_unless_rounded(x, start) for x in (values.first, values.end))
         return Observation(details=(Moves(start, *later), densities))
 
@@ -152,6 +167,28 @@ def _contradiction(claim: Claim, states: Array, rng: np.random.Generator) -> str
     distance = stats.kstest(seen.uniforms, "uniform").statistic
     p = stats.kstwobign.sf((distance - seen.slack) * np.sqrt(len(seen.uniforms)))
     return f"the CDF of its draws is off by {distance:.2g}" if p < _NEVER_BY_CHANCE else ""
+
+
+def _forbidden(claim: Invariant, states: Array) -> bool:
+    """Whether some state is impossible. A later step would often lead it back unseen."""
+    if not_finite(states):
+        return True
+    if claim.log_density and (claim.log_densities(states) == -np.inf).any():
+        return True
+    if claim.claim is None:
+        return False
+    if law := claim.claim.scalar_law:  # a few values speak for all, and save the CDF of the rest
+        states = np.array([states.min(), states.max()]) if law.continuous else np.unique(states)
+    context = Context(len(states), np.random.default_rng(0))
+    seen = claim.claim.tested_claim.observe(claim.claim.select_output(states), context)
+    return bool(seen.impossible)
+
+
+def _rounded_like(start: Array, end: Array) -> Array:
+    """Near a pole, rounding changes a law. Starts and ends are comparable if both have had it."""
+    if start.dtype.kind == end.dtype.kind == "f" and np.abs(start).max() < np.finfo(end.dtype).max:
+        return start.astype(end.dtype)
+    return start
 
 
 def _unless_rounded(states: Array, start: Floats) -> Floats:
@@ -176,13 +213,13 @@ class _KernelStream(DrivenStream):
         return real_array(self.call(states), states.shape)
 
     def _move(self, n: int) -> Moves:
-        """At least `n` chains, in whole ensembles. The kernel may write to what it is given."""
+        """At least `n` chains, in whole ensembles. They end at the first impossible state."""
         group = self._claim.group
         start = self._claim.draw_starts(self.inputs, max(-(-n // group) * group, 2))
-        end = self._step(start.copy())
+        end = self._step(start.copy())  # the kernel may write to what it is given
         first = end.copy()
         for _ in range(self._claim.steps - 1):
-            if not_finite(end):
+            if _forbidden(self._claim, end):
                 break
             end = self._step(end if end.flags.writeable else end.copy())
         return Moves(start, first, end)

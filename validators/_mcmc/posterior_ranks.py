@@ -12,11 +12,11 @@ from variatebench.validators._data.exhibits import Exhibit
 from variatebench.validators._mcmc.posterior import Posterior
 from variatebench.validators._mcmc.ranks import (
     Ranks,
-    dependence,
     parameter_ranks,
     spread_ranks,
     tally_ranks,
     tally_succession,
+    with_dependence,
     with_enough,
 )
 from variatebench.validators._statistics.evidence import BOUND_RISK, Family, conclude, worst
@@ -87,16 +87,23 @@ class PosteriorRanks(Validator[Posterior]):
         of = name(0) if len(ranks.mean) == 1 else f"each of {len(ranks.mean):,} parameters"
         finding = conclude(
             causes + symptoms,
-            f"Over {ranks.n:,} data sets, each posterior quantile of {of} has the true value below "
-            f"it as often as it should, to within {100 * ranks.bound:.2g} percentage points",
+            f"Over {ranks.n:,} data sets, each quantile of the {claim.draws:,} draws of {of} has "
+            f"the true value below it as often as it should, to within {100 * ranks.bound:.2g} "
+            "percentage points",
             effect=float(np.abs(ranks.difference).max()),
         )
         # A clear error of location or spread explains the others, if it is of their size.
         cause = max(causes, key=lambda family: family.strength)
         if cause.p * cause.count < BOUND_RISK and cause.strength > finding.strength / 2:
             finding = replace(finding, problem=cause.problem)
-        problem = dependence(claim, tally["succession"]) or finding.problem
-        return with_enough(replace(finding, problem=problem), claim, ranks.n)
+        if claim.draws == 1:
+            note = (
+                "With one draw for each data set, a point estimate has the same ranks as the "
+                "posterior. It needs draws=2 or more"
+            )
+            finding = replace(finding, status="inconclusive", note=note)
+        finding = with_dependence(finding, claim, tally["succession"], ranks)
+        return with_enough(finding, claim, ranks.n)
 
     def exhibits(self, claim: Posterior, tally: Tally) -> Sequence[Exhibit]:
         ranks = Ranks(tally["margins"])

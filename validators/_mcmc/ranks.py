@@ -14,12 +14,13 @@ from variatebench.validators._data.exhibits import Plot, series
 from variatebench.validators._data.types import Floats
 from variatebench.validators._mcmc.posterior import Posterior
 from variatebench.validators._statistics import evidence
-from variatebench.validators._statistics.evidence import BOUND_KS, MIN_VALUES, Evidence
+from variatebench.validators._statistics.evidence import BOUND_KS, BOUND_Z, MIN_VALUES, Evidence
 
 _BINS = 64
 _LEVELS = np.arange(1, _BINS) / _BINS
 _BAND_RISK = 0.01
 _DEPENDENT = 0.1  # a smaller correlation of successive draws hardly moves a rank
+_REACH = 3  # over the effective draws: the most that dependence adds to the ranks' log variance
 
 
 def spread_ranks(values: Floats, noise: np.random.Generator) -> Floats:
@@ -110,15 +111,27 @@ def tally_succession(sample: Sample[Posterior]) -> Tally:
     return {"near": np.where(varies, near / variance, 0).sum(axis=0), "fits": varies.sum(axis=0)}
 
 
-def dependence(claim: Posterior, tally: Tally) -> str:
-    """A sentence if successive draws are plainly correlated, which alone distorts the ranks."""
+def with_dependence(
+    finding: Finding, claim: Posterior, tally: Tally, ranks: Ranks | None
+) -> Finding:
+    """Plainly correlated draws are named: as the cause if they can be it, or else in a remark.
+
+    They leave the mean rank alone, and change its spread by about one over their effective number.
+    """
     fits = np.maximum(tally["fits"], 1)
     r = (tally["fits"] - tally["near"]) / fits  # from von Neumann's ratio, whose mean is 1
     excess = np.abs(r) - 4 / np.sqrt(fits * claim.draws)
     worst = int(np.argmax(excess))
     if excess[worst] < _DEPENDENT:
-        return ""
-    return (
-        f"The draws of {claim.name_column(worst)} are not independent (if they come from a chain, "
-        f"thin it): successive ones have the correlation {r[worst]:.2f}, which distorts the ranks"
+        return finding
+    told = (
+        f"draws of {claim.name_column(worst)} are not independent (if they come from a chain, "
+        f"thin it): successive ones have the correlation {r[worst]:.2f}"
     )
+    effective = claim.draws * (1 - abs(r[worst])) / (1 + abs(r[worst]))
+    if ranks:
+        z = ranks.spread.z.max()
+        leads = z > max(ranks.location.z.max(), finding.strength / 2)
+        if leads and (z - BOUND_Z) * np.sqrt(2 / ranks.n) * effective < _REACH:
+            return replace(finding, problem=f"The {told}, which distorts the ranks")
+    return replace(finding, advice=f"Besides, the {told}")

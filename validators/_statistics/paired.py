@@ -72,6 +72,7 @@ class PairedTest:
         n, total, squares, variance, unit_variance = np.array(list(tally["sums"].values())).T
         self.n = int(n.max())
         deviation = np.sqrt(np.maximum(variance / n, 1e-300))
+        self.varies = deviation > 1e-9  # more than rounding, in a standardised quantity
         excess = shrink(total, allowed * deviation * n)
         unseen = 0 if reversible else np.array([max(tally["spans"][name]) for name in self.names])
         self.t = excess / np.sqrt(np.maximum(squares + unseen * np.abs(total), 1e-300))

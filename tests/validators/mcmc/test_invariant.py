@@ -40,6 +40,7 @@ def test_uncorrected_langevin_ends_with_the_variance_of_theory():
         (lambda rng, x: x.astype(np.float32), "never moved"),
         (lambda rng, x: walk(rng, x, 1e-6), "moved too little"),
         (lambda rng, x: walk(rng, x, 5e4), "moved too little"),
+        (lambda rng, x: -x, "to show in the spread of x: 0% of"),
     ],
 )
 def test_a_kernel_that_hardly_moves_is_inconclusive(kernel, words):
@@ -49,7 +50,9 @@ def test_a_kernel_that_hardly_moves_is_inconclusive(kernel, words):
 
 
 def test_a_periodic_kernel_is_judged_by_its_first_step():
-    assert checked(lambda rng, x: -x, vb.Invariant(NORMAL)).verdict == "pass"
+    case = checked(lambda rng, x: (x + 1) % 5, vb.Invariant(stats.randint(0, 5)))
+    assert case.verdict == "pass"
+    assert any("; 0% of 20,000 chains ended away" in check.message for check in case.checks)
     case = checked(lambda rng, x: -x, vb.Invariant(stats.norm(0.1)))
     assert "in one step, the mean of x falls" in case.checks[0].message
 
@@ -92,7 +95,7 @@ def test_the_log_density_shows_what_no_pair_of_coordinates_does():
     def flip(rng, x):
         return x * rng.choice([-1, 1], x.shape)
 
-    assert checked(flip, vb.Invariant(start)).verdict == "pass"
+    assert checked(flip, vb.Invariant(start)).verdict == "inconclusive"  # no spread ever changes
     claim = vb.Invariant(start, log_density=lambda x: np.log(2 + np.sign(x.prod(axis=1))))
     case = checked(flip, claim)
     assert "the mean log density falls" in case.checks[0].message
@@ -137,3 +140,61 @@ def test_a_wrong_setup_is_an_error_and_no_failure(kernel, claim, words):
 def test_a_bad_argument_is_named(arguments):
     with pytest.raises(vb.UsageError, match=f"{next(iter(arguments))} must"):
         vb.Invariant(**{"start": NORMAL, **arguments})
+
+
+def test_the_slowest_coordinate_that_moves_decides():
+    def kernel(rng, x):
+        return np.column_stack([rng.normal(size=len(x)), rng.normal(x[:, 1], 0.002)])
+
+    case = checked(kernel, vb.Invariant(stats.multivariate_normal([0, 0])))
+    assert case.verdict == "inconclusive"
+    assert "to show in x[1]:" in case.checks[0].message
+
+
+@pytest.mark.parametrize(
+    ("law", "dtype"),
+    [
+        (stats.gamma(0.02), np.float32),
+        (stats.beta(2, 0.2), np.float32),
+        (stats.beta(0.1, 0.1), float),
+    ],
+)
+def test_rounding_onto_a_pole_is_no_fault(law, dtype):
+    def kernel(rng, x):
+        return law.rvs(len(x), random_state=rng).astype(dtype)
+
+    for log_density in law.logpdf, lambda x: np.where(x > 0, law.logpdf(x), -np.inf):
+        assert (
+            checked(kernel, vb.Invariant(law, steps=2, log_density=log_density)).verdict == "pass"
+        )
+
+
+def five_states(rng, n):
+    return rng.integers(5, size=n)
+
+
+@pytest.mark.parametrize(
+    "claim",
+    [
+        vb.Invariant(stats.randint(0, 5), steps=2),
+        vb.Invariant(five_states, vb.Categorical([1] * 5), steps=2),
+        vb.Invariant(five_states, steps=2, log_density=stats.randint(0, 5).logpmf),
+    ],
+)
+def test_an_impossible_state_counts_though_the_next_step_leaves_it(claim):
+    def kernel(rng, x):
+        return np.append(five_states(rng, 1) if x[0] == 7 else 7, five_states(rng, len(x) - 1))
+
+    lead = checked(kernel, claim).checks[0]
+    assert (lead.validator, lead.verdict) == ("support", "fail")
+
+
+def test_a_value_that_no_start_has_is_named():
+    def kernel(rng, x, strays):
+        return np.append([7] * strays, five_states(rng, len(x) - strays))
+
+    case = checked(kernel, vb.Invariant(five_states), params={"strays": 8})
+    assert case.verdict == "fail"
+    assert "such as x = 7, where none began" in case.checks[0].message
+    case = checked(kernel, vb.Invariant(five_states), params={"strays": 1})
+    assert any("none began: give log_density" in check.message for check in case.checks)

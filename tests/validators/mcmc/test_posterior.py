@@ -45,7 +45,7 @@ def test_the_exact_posterior_passes_and_its_ranks_are_pictured_with_a_band():
         (lambda rng, y, n: exact(rng, y, n) - 0.2, "The posterior of θ lies too low"),
         (lambda rng, y, n: exact(rng, y, n) + 50, "The posterior of θ lies too high"),
         (lambda rng, y, n: rng.normal(size=n), "The data are ignored"),
-        (lambda rng, y, n: y / 2 + SD * autoregression(rng, n, 0.9), "thin it"),
+        (lambda rng, y, n: y / 2 + SD * autoregression(rng, n, 0.9), "which distorts the ranks"),
         (lambda rng, y, n: exact(rng, y, n) * (np.nan if y > 3 else 1), "not all finite"),
     ],
 )
@@ -101,3 +101,35 @@ def test_a_wrong_setup_is_an_error_and_no_failure(sampler, options, words):
     case = checked(sampler, **options)
     assert case.verdict == "error"
     assert words in case.message
+
+
+@pytest.mark.parametrize(
+    ("weight", "shift", "scale", "words"),
+    [(0, 0, 1, "The data are ignored"), (0.5, 1, SD, "too high"), (0.5, 0, 0.3, "too narrow")],
+)
+def test_mild_dependence_is_a_remark_and_not_the_cause(weight, shift, scale, words):
+    case = checked(lambda rng, y, n: weight * y + shift + scale * autoregression(rng, n, 0.4))
+    cause, remark = case.checks[0].message.split("Besides")
+    assert words in cause and "thin it" in remark
+
+
+def test_one_parameter_that_does_not_follow_the_data_needs_the_log_likelihood():
+    def model(rng):
+        theta, y = simulate(rng)
+        return np.array([theta, rng.normal()]), y
+
+    def sampler(rng, y, n):
+        return np.column_stack([exact(rng, y, n), rng.normal(size=n)])
+
+    case = checked(sampler, model)
+    assert case.verdict == "inconclusive"
+    assert "The draws of θ[1] do not seem to follow" in case.checks[0].message
+    case = checked(sampler, model, log_likelihood=lambda theta, y: log_likelihood(theta[0], y))
+    assert case.verdict == "pass"
+
+
+def test_one_draw_cannot_tell_a_point_estimate_from_the_posterior():
+    for draws, verdict in (1, "inconclusive"), (2, "fail"):
+        claim = vb.Posterior(simulate, draws=draws)
+        run = vb.check(lambda rng, y, n: np.full(n, y / 2), claim, n=1000, seeds=2)
+        assert run.cases[0].verdict == verdict

@@ -6,6 +6,8 @@ from scipy import special, stats
 
 import variatebench as vb
 from variatebench._audit.mcmc_models import autoregression
+from variatebench._judging.measure import Task, checks_for, judge, tally_calls
+from variatebench.validators._core.validator import VALIDATORS
 
 NORMAL = stats.norm()
 
@@ -99,8 +101,12 @@ def test_a_sticky_tail_is_not_a_failure():
         (
             ar(0.5, lambda z: np.where(z < -0.6, "rain", "sun")),
             vb.Categorical({"rain": 1, "sun": 3}),
-            "up to label 'rain', where the law has 25%",
+            "at the label 'rain', where the law has 25%",
         ),
+        (ar(0, lambda z: 5 * z), NORMAL, "variance is 2"),
+        (lambda rng, n: (rng.random(n) < 0.1) * 1, stats.bernoulli(0.5), "not 0.5"),
+        (lambda rng, n: rng.beta(2, 2, n), stats.beta(0.5, 0.5), "not 0.125"),
+        (lambda rng, n: rng.normal(8 * (rng.random(n) < 0.1)), TwoModes(0.5), "not 4"),
         (ar(0.5), stats.expon(), "outside the support"),
     ],
 )
@@ -137,3 +143,43 @@ def test_bad_input_is_named():
     case = checked(lambda rng, n: rng.normal(size=n - 1), NORMAL)
     assert case.verdict == "error"
     assert "includes any burn-in" in case.message
+
+
+def drifting(rng, n):
+    """Exactly stationary, but a fiftieth of its variance hardly changes within a chain."""
+    return 0.98**0.5 * rng.standard_normal(n) + 0.02**0.5 * autoregression(rng, n, 1 - 1e-6)
+
+
+def test_chains_with_offsets_of_their_own_do_not_fail_by_the_variance_that_they_share():
+    case = checked(drifting, NORMAL, n=50_000, seeds=2)
+    assert case.verdict == "inconclusive"
+    assert "disagree" in case.checks[0].message
+
+
+def test_chains_a_few_errors_apart_overturn_a_suspicion():
+    def chain(rng, n):
+        return rng.normal(rng.normal(0, 0.05), 0.9, n)
+
+    case = checked(chain, NORMAL, n=5000, seeds=8)
+    assert case.verdict == "inconclusive"
+    assert "not 1. But the chains of different seeds disagree" in case.checks[0].message
+
+
+def test_a_failure_of_one_chain_says_what_it_rests_on():
+    claims, chain = [vb.Stationary(NORMAL)], np.random.default_rng(0).normal(1, 1, 2000)
+    task = Task("file", 0, len(chain), checks_for(claims), first_stage=False)
+    tallies = tally_calls([(len(chain), chain)], claims, task).tallies
+    finding = judge(VALIDATORS["chain_moments"], claims[0], tallies[0, "chain_moments"])
+    assert finding.p_value < 1e-9 and "Several chains settle it" in finding.advice
+
+
+def test_fresh_chains_clear_a_single_one_however_far_off_it_is():
+    calls = []
+
+    def first_is_off(rng, n):
+        calls.append(n)
+        return rng.normal(calls.count(5000) == 1 and n == 5000, 1, n)
+
+    case = checked(first_is_off, NORMAL, n=5000, seeds=1)
+    assert case.verdict == "pass"
+    assert any("cleared on 4 fresh seeds" in check.message for check in case.checks)
