@@ -99,6 +99,8 @@ def _call(case: Case, settings: Settings) -> str:
     sizes = f"seed={settings.seed}, n={settings.n}, seeds={seeds}"
     if case.ranges and settings.probes:
         sizes += f", probes={settings.probes}"
+    if case.point and settings.timeout:
+        sizes += f", timeout={settings.timeout:g}"
     if case.point:
         exact = {name: _literal(value) for name, value in case.params.items()}
         keywords = ", ".join(f"{name!r}: {value}" for name, value in exact.items())

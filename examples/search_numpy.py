@@ -5,16 +5,14 @@
 docs/findings.md lists what it finds. Each claim is the law that numpy's manual states.
 """
 
-import sys
-
 import numpy as np
 from scipy import stats
 
 import variatebench as vb
 
 Generator = np.random.Generator
-LARGEST, INT64 = sys.float_info.max, 2**63 - 1
-POSITIVE = vb.Between(sys.float_info.min, LARGEST)
+LARGEST, INT64 = 1e308, 2**63 - 1
+POSITIVE = vb.Between(1e-307, LARGEST)
 NOT_NEGATIVE = vb.Between(0, LARGEST)
 REAL = vb.Between(-LARGEST, LARGEST)
 CHANCE = vb.Between(0, 1)
@@ -69,7 +67,7 @@ search(
     "standard_gamma_float32",
     lambda shape: stats.gamma(shape),
     lambda rng, n, shape: rng.standard_gamma(shape, n, np.float32),
-    shape=vb.Between(float(np.finfo(np.float32).tiny), float(np.finfo(np.float32).max)),
+    shape=vb.Between(1e-37, 1e38),
 )
 search("standard_t", stats.t, df=POSITIVE)
 search(

@@ -7,14 +7,13 @@ docs/findings.md lists what it finds. Each claim is the law that Python's manual
 
 import math
 import random
-import sys
 
 from scipy import stats
 
 import variatebench as vb
 
-LARGEST = sys.float_info.max
-POSITIVE = vb.Between(sys.float_info.min, LARGEST)
+LARGEST = 1e308
+POSITIVE = vb.Between(1e-307, LARGEST)
 REAL = vb.Between(-LARGEST, LARGEST)
 CHANCE = vb.Between(0, 1)
 # Python's integers have no end, but scipy's laws have.

@@ -16,7 +16,8 @@ _OURS = (str(Path(__file__).parents[1]), stream.__file__, calling.__file__)
 class CapturedError:
     message: str
     traceback: str = ""
-    kind: type[BaseException] | None = None  # its nearest built-in class, or OutputError
+    # ValueError, OutputError, or else BaseException; None if a process was lost, and none raised.
+    kind: type[BaseException] | None = None
     drawing: bool = False  # it was raised while draws were made, and not while they were judged
 
     @classmethod
@@ -32,8 +33,7 @@ class CapturedError:
         said = traceback.format_exception_only(error)[0].strip()
         if isinstance(error, SystemExit):
             said = f"The generator called sys.exit({error.code!r})"
-        kind = next(kind for kind in type(error).__mro__ if kind.__module__ == "builtins")
-        kind = ValueError if isinstance(error, ValueError) else kind
+        kind = ValueError if isinstance(error, ValueError) else BaseException
         return cls(_shorten(said, 1000), _shorten(text, _MAX_TEXT), kind, drawn)
 
 

@@ -11,7 +11,7 @@ from functools import cached_property
 from variatebench._search.simplicity import simplest
 from variatebench.generators._between import Between, as_given
 
-_EVEN, _AT_EACH_END = 2.0, 0.5  # those lengths, in decades
+_EVEN, _AT_EACH_END = 1.0, 0.3  # those lengths, in decades
 # Past 1e±20 every integer format and every sum with 1 has given out. Only overflow is left to
 # happen, so the decades there count for little.
 _LAST_EVENTFUL, _FAR_WEIGHT = 20, 0.04
@@ -72,9 +72,10 @@ class Axis:
     def _length(self, value: float) -> float:
         scale = 2 if max(-self.low, self.high) > 1e307 else 1  # or the width could overflow
         low, at, high = (x / scale if scale > 1 else x for x in (self.low, value, self.high))
-        above, below = (at - low) / (high - low), (high - at) / (high - low)
-        ends = _depth(above) - _depth(below)
-        return self._decades(value) + _EVEN * above + _AT_EACH_END * ends
+        width = high - low
+        above = _depth((at - low) / min(abs(low) or width, width))
+        below = _depth((high - at) / min(abs(high) or width, width))
+        return self._decades(value) + _EVEN * ((at - low) / width) + _AT_EACH_END * (above - below)
 
     def _decades(self, value: float) -> float:
         size = abs(value)
@@ -108,4 +109,4 @@ def _weighted_log(size: float) -> float:
 
 def _depth(share: float) -> float:
     """It rises from 0 to 1 with `share`, and is ½ at a thousandth."""
-    return 1 / (1 - math.log10(share) / 3) if share > 0 else 0
+    return 1 / (1 - math.log10(min(share, 1)) / 3) if share > 0 else 0

@@ -4,13 +4,16 @@ from typing import NamedTuple
 
 from variatebench._search.plan import Point
 from variatebench._search.reading import FAILURES, UNJUDGED, Kind
+from variatebench._search.simplicity import complexity
 from variatebench._search.steps import Steps, together
 from variatebench._search.survey import Survey
 
 _SCAN = 12  # points along a line that exploring did not follow
 # Halvings of a bracket, and its width on the ruler at which they stop. Where only a look shows
 # the fault, it fades out gradually, and a narrower bracket would be chance.
-_BY_PROBES, _BY_LOOKS, _OF_A_HANG = (12, 2e-4), (4, 8e-3), (3, 8e-3)
+_BY_PROBES, _BY_LOOKS, _OF_A_HANG = (12, 2e-4), (5, 3e-3), (3, 8e-3)
+_FIRST_STRIDE = 0.01  # of the looks beyond where the probes saw a fault; it doubles
+_SAME = 1e-9  # points this close on the ruler are a landmark and the doubles beside it
 
 
 class Edge(NamedTuple):
@@ -49,6 +52,8 @@ class Line:
             next_one = self._at(self._axis.beside(self._witness[self._index])[direction > 0])
             if (yield from self._survey.probe(next_one)).kind != self._kind:
                 edge = Edge(self._witness, next_one)
+            else:
+                edge = Edge(next_one, edge.outside)
         edge = yield from self._bisect(edge, looking=False)
         if self._kind not in FAILURES:
             return edge
@@ -72,10 +77,11 @@ class Line:
         inside, stride = edge.inside, 0.0
         while ahead := self._beyond(inside, direction):
             far = (p for p in ahead if self._distance(inside, p) >= stride)
-            point = next(far, ahead[-1])
+            nearest = next(far, ahead[-1])
+            point = min((p for p in ahead if self._distance(nearest, p) < _SAME), key=complexity)
             if (yield from self._survey.look(point)).kind != self._kind:
                 return Edge(inside, point)
-            inside, stride = point, max(2 * stride, _BY_LOOKS[1])
+            inside, stride = point, max(2 * stride, _FIRST_STRIDE)
         return Edge(inside, None)
 
     def _bisect(self, edge: Edge, looking: bool) -> Steps[Edge]:

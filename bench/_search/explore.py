@@ -26,7 +26,7 @@ def cover(survey: Survey, waves: Sequence[Sequence[Point]]) -> Steps[None]:
 def _worth_probing(survey: Survey, wave: Sequence[Point]) -> list[Point]:
     known = list(survey.readings)
     readings = [survey.readings[point] for point in known]
-    hangs = np.array([reading.kind == Kind.HANG for reading in readings])
+    hangs = np.array([reading.overdue for reading in readings])
     fails = np.array([r.kind == Kind.WRONG and r.score >= CLEAR for r in readings])
     needless = np.zeros(len(wave), bool)
     for bad, each in (hangs, _AMID_HANGS), (fails, _AMID_FAILURES):

@@ -43,9 +43,9 @@ def landmarks(axis: Axis, constants: Sequence[float], rng: np.random.Generator) 
     ordered = [
         *own,
         *switches,
+        *_near_the_ends(axis),
         *decades,
         *(side for value in [*own, *switches] for side in axis.beside(value)),
-        *_near_the_ends(axis),
         *limits,
         *_signed(_ROUND),
         *(side for value in limits for side in axis.beside(value)),

@@ -45,14 +45,16 @@ class Reading:
     settings: Settings  # with which a check of the point alone sees the same draws
     score: float = 0.0  # the evidence against the claim, as a normal score
     tried: bool = False  # by a trial, whose verdict counts
+    overdue: bool = False  # the generator or the claim used up the deadline
 
     @property
     def message(self) -> str:
         return finding(self.result).message
 
     @property
-    def values(self) -> int:
-        return self.settings.n * self.settings.seeds
+    def lead(self) -> str:
+        """The validator whose pass says the most."""
+        return next((check.validator for check in ruled_out(self.result)), "")
 
     def brief(self) -> "Reading":
         """Of a pass, only what it rules out: there are hundreds."""
@@ -90,18 +92,21 @@ def _is_certain(result: CaseResult) -> bool:
     return (lead.statistic, lead.p_value) == (1, 0) or "on a further seed" in lead.message
 
 
+def timed_out(message: str) -> bool:
+    return message.startswith(("Timed out", f"{Overdue.__module__}.{Overdue.__name__}"))
+
+
 def blame(error: CapturedError) -> Kind:
-    timed_out = error.message.startswith(("Timed out", f"{Overdue.__module__}.{Overdue.__name__}"))
     if error.kind is None:  # the process was lost, and left only its stack
         if _IN_THE_REFERENCE.search(error.traceback):
             return Kind.UNTRUSTED
-        if timed_out:
+        if timed_out(error.message):
             return Kind.HANG
         return Kind.CRASH if error.message.startswith("The worker process crashed") else Kind.ERROR
     if error.kind is OutputError:
         return Kind.UNTRUSTED if _ABOUT_THE_REFERENCE.match(error.message) else Kind.ERROR
     if not error.drawing:
         return Kind.UNTRUSTED
-    if timed_out:
+    if timed_out(error.message):
         return Kind.HANG
     return Kind.REFUSED if error.kind is ValueError else Kind.ERROR

@@ -30,7 +30,9 @@ _LEAST_JUDGED = 0.1  # of the points that the generator accepts, for a pass to m
 def conclude(
     blank: CaseResult, survey: Survey, regions: Regions, earlier: Sequence[Point], replay: Replay
 ) -> CaseResult:
-    found = sorted(regions.found, key=lambda f: (BROKEN.index(f.kind), -len(f.members)))
+    found = sorted(
+        regions.found, key=lambda f: (BROKEN.index(f.kind), -len(f.members), complexity(f.witness))
+    )
     described = [_region(survey, one, replay) for one in found]
     kinds = Counter(str(reading.kind) for reading in survey.readings.values())
     notes = [wording.coverage(survey), *wording.listings(survey), *_retried(survey, earlier)]
@@ -100,18 +102,18 @@ def _without_regions(result: CaseResult, survey: Survey, doubts: bool) -> CaseRe
         return replace(result, message=f"Only {count(len(judged), 'point')} could be judged.")
     if not tried:
         return replace(result, message="Probes passed, but no full check of a point did.")
-    example = min(tried, key=complexity)
+    example = survey.plainest(tried)
     checks = _located(survey, example, readings[example].result.checks)
     notes = (result.notes[0], *_ruled_out(survey, tried), *result.notes[1:])
     return replace(result, verdict="pass", checks=checks, notes=notes)
 
 
 def _ruled_out(survey: Survey, tried: Sequence[Point]) -> Iterator[str]:
-    passes = {point: survey.readings[point] for point in survey.points(Kind.PASS)}
-    probed = [point for point, reading in passes.items() if not reading.tried]
-    if probed := [point for point in probed if passes[point].result.checks]:
-        worst = max(probed, key=lambda point: _departure(passes[point]))
-        bound = passes[worst].result.checks[0].message
+    readings, usual = survey.readings, survey.usual_lead()
+    probed = [p for p in survey.points(Kind.PASS) if not readings[p].tried]
+    if probed := [point for point in probed if usual and readings[point].lead == usual]:
+        worst = max(probed, key=lambda point: _departure(readings[point]))
+        bound = readings[worst].result.checks[0].message
         yield f"At the probe that fitted worst, {spell_point(survey.named(worst))}: {bound}"
     places = "; ".join(spell_point(survey.named(point)) for point in tried)
     yield f"Checked in full, with {survey.settings.n * survey.settings.seeds:,} values: {places}."

@@ -10,9 +10,10 @@ from variatebench._search.edges import Edge, Line, transparent
 from variatebench._search.explore import CLEAR
 from variatebench._search.plan import Point
 from variatebench._search.reading import BROKEN, FAILURES, Kind
-from variatebench._search.simplicity import complexity
+from variatebench._search.simplicity import complexity, decade_towards_one
 from variatebench._search.steps import Steps, together
 from variatebench._search.survey import Survey
+from variatebench.generators._between import as_given
 
 MOST_REGIONS = 6
 _MOST_BRIDGES = 60
@@ -125,12 +126,25 @@ class Regions:
         for i, axis in enumerate(self._survey.axes):
             if self._survey.readings[start].kind == Kind.HANG:
                 break
-            values = dict.fromkeys(axis.near(axis.position(witness[i]), r) for r in _REACHES)
+            values = [axis.near(axis.position(witness[i]), reach) for reach in _REACHES]
+            values += [1, decade_towards_one(witness[i])]
+            values = [as_given(v, axis.range) for v in dict.fromkeys(values) if v in axis.range]
             nearby = [(*witness[:i], value, *witness[i + 1 :]) for value in values]
             simpler = [point for point in nearby if complexity(point) < complexity(witness)]
             yield from together(map(self._survey.probe, simpler))
-            witness = self._simplest(self._cluster(start))
+            linked = yield from together(self._linked(witness, point, i) for point in simpler)
+            reached = {point for point, holds in zip(simpler, linked, strict=True) if holds}
+            witness = self._simplest({witness, *reached, *self._cluster(start)})
         return witness
+
+    def _linked(self, one: Point, other: Point, index: int) -> Steps[bool]:
+        """With several parameters, a thin region's points are too far apart to form a cluster."""
+        survey, kind = self._survey, self._survey.readings[one].kind
+        if len(one) == 1 or survey.readings[other].kind != kind or self._is_placed(other):
+            return False
+        middle = survey.axes[index].halfway(one[index], other[index])
+        point = other if middle is None else (*one[:index], middle, *one[index + 1 :])
+        return (yield from survey.probe(point)).kind == kind
 
     def _simplest(self, cluster: set[Point]) -> Point:
         readings = self._survey.readings

@@ -18,7 +18,7 @@ from variatebench._search.plan import Point
 from variatebench._search.reading import Kind
 from variatebench._search.record import conclude
 from variatebench._search.regions import Regions
-from variatebench._search.simplicity import complexity, simplest
+from variatebench._search.simplicity import simplest
 from variatebench._search.steps import Steps, together
 from variatebench._search.survey import Survey
 from variatebench._search.tasks import AtPoint
@@ -108,7 +108,7 @@ class Search:
         corners = [point for point in self._waves[0] if point in open_points]
         corners.sort(key=lambda point: -survey.scores[point])
         chosen = [
-            *sorted(open_points, key=complexity)[:1],
+            *([survey.plainest(open_points)] if open_points else []),
             *corners[:_CORNERS],
             *climbed[:_CLIMBED],
         ]

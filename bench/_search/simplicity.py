@@ -33,5 +33,15 @@ def complexity(values: Iterable[float]) -> tuple[float, float]:
     return digits, distance
 
 
+def decade_towards_one(value: float) -> float:
+    """The next power of ten from `value`, on the way to 1 or to −1."""
+    power = _power(value)
+    if abs(value) < 1:
+        power += 1
+    elif abs(value) == type(value)(10**power):
+        power = max(power - 1, 0)
+    return type(value)(Fraction(10) ** power * (-1 if value < 0 else 1))
+
+
 def _power(value: float) -> int:
     return Decimal(repr(value)).adjusted()

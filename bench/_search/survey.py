@@ -1,6 +1,7 @@
 """What a search knows of each point, and the three ways to learn more: probe, look and trial."""
 
 import warnings
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import islice
@@ -12,7 +13,8 @@ from variatebench._judging.seeds import seeds_of
 from variatebench._judging.trial import Trial
 from variatebench._search.axis import Axis
 from variatebench._search.plan import Point
-from variatebench._search.reading import BROKEN, ERRORS, Kind, Reading, read
+from variatebench._search.reading import BROKEN, ERRORS, Kind, Reading, read, timed_out
+from variatebench._search.simplicity import complexity
 from variatebench._search.steps import Steps
 from variatebench._search.tasks import AtPoint, Probe, Probed, failed
 from variatebench._suites.settings import Settings
@@ -53,6 +55,15 @@ class Survey:
     def points(self, *kinds: Kind) -> list[Point]:
         return sorted(point for point, reading in self.readings.items() if reading.kind in kinds)
 
+    def usual_lead(self) -> str:
+        leads = Counter(self.readings[point].lead for point in self.points(Kind.PASS))
+        return max(leads, key=leads.__getitem__, default="")
+
+    def plainest(self, points: Sequence[Point]) -> Point:
+        """The simplest that is typical: at 0 or 1, a law often has one value and shows nothing."""
+        usual = self.usual_lead()
+        return min(points, key=lambda p: (self.readings[p].lead != usual, complexity(p)))
+
     def probe(self, point: Point) -> Steps[Reading]:
         """A small check that gives no verdict."""
         if point not in self.readings:
@@ -71,9 +82,6 @@ class Survey:
             deadline = seeds * self.settings.deadline
             yield from self._explore(point, "look", self.settings.n, seeds, deadline)
         return self.readings[point]
-
-    def was_tried(self, point: Point) -> bool:
-        return point in self._tried
 
     def trial(self, point: Point) -> Steps[Reading]:
         """The check that the point would get as a case of its own, on the same seeds."""
@@ -127,10 +135,16 @@ class Survey:
         else:
             assert outcome.error
             reading = read(failed(case, outcome.error), sized, outcome.error)
-        again = replace(sized, validators=self.settings.validators)
-        if reading.kind == Kind.HANG:
-            told = f"Timed out: {n * seeds:,} values took more than {deadline:g} s (see --timeout)."
-            reading = replace(reading, result=replace(reading.result, message=told))
-            again = replace(again, timeout=deadline)
-        if what == "probe" or reading.kind != Kind.HANG:  # a look may just be too large
-            self.readings[point] = replace(reading, settings=again)
+        reading = replace(reading, settings=replace(sized, validators=self.settings.validators))
+        if timed_out(reading.result.message):
+            if what == "look":  # the probe finished, so this one is only too large
+                return
+            late = f"{n:,} values" if reading.kind == Kind.HANG else "the claim"
+            told = f"Timed out: {late} took more than {deadline:g} s (see --timeout)."
+            reading = replace(
+                reading,
+                result=replace(reading.result, message=told),
+                settings=replace(reading.settings, timeout=deadline),
+                overdue=True,
+            )
+        self.readings[point] = reading

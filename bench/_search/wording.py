@@ -11,6 +11,7 @@ from variatebench._search.edges import Edge
 from variatebench._search.plan import Point
 from variatebench._search.reading import FAILURES, Kind
 from variatebench._search.regions import Found
+from variatebench._search.simplicity import complexity
 from variatebench._search.survey import Survey
 from variatebench.reports._summary.wording import count
 from variatebench.validators._data.spelling import spell, spell_point
@@ -41,38 +42,41 @@ def at(survey: Survey, point: Point) -> str:
 
 
 def extent(survey: Survey, found: Found) -> str:
-    """Such as "Along lam it passes at 3e13, fails from 5e13 to 1e18, the end of the range."."""
+    """Such as "Along lam it passes at 3e13, fails from 5e13 to 1e18 (the range's end)."."""
     sentences = []
     for index, (axis, (lower, upper)) in enumerate(zip(survey.axes, found.edges, strict=True)):
-        first, last = spell(lower.inside[index]), spell(upper.inside[index])
-        inside = f"at {first} alone" if first == last else f"from {first} to {last}"
-        if not (lower.outside or upper.outside):
-            inside = f"over the whole range, {inside}"
-        elif not upper.outside:
-            inside += " (the range's end)"
-        elif not lower.outside:
-            inside = inside.replace(first, f"{first} (the range's start)", 1)
-        parts = [
-            _outside(survey, axis, index, lower),
-            f"{_VERBS[found.kind]} {inside}",
-            _outside(survey, axis, index, upper),
-        ]
-        sentences.append(f"Along {axis.name} it {', '.join(filter(None, parts))}.")
+        (below, first), (above, last) = (_sides(axis, index, edge) for edge in (lower, upper))
+        if lower.inside == upper.inside:
+            inside = f"at {first} alone"
+        elif lower.outside and upper.outside:
+            inside = f"from {first} to {last}"
+        elif lower.outside:
+            inside = f"from {first} to the range's end, {last}"
+        elif upper.outside:
+            inside = f"from the range's start to {last}"
+        else:
+            inside = "over the whole range"
+        before, after = (
+            f"{_VERBS[survey.readings[edge.outside].kind]} {where}" if edge.outside else ""
+            for edge, where in ((lower, below), (upper, above))
+        )
+        parts = filter(None, [before, f"{_VERBS[found.kind]} {inside}", after])
+        sentences.append(f"Along {axis.name} it {', '.join(parts)}.")
     return " ".join(sentences)
 
 
-def _outside(survey: Survey, axis: Axis, index: int, edge: Edge) -> str:
+def _sides(axis: Axis, index: int, edge: Edge) -> tuple[str, str]:
+    """The outside of an edge and its inside. Of two adjacent doubles, only the simpler is named."""
+    inside = edge.inside[index]
     if edge.outside is None:
-        return ""
-    inside, outside = edge.inside[index], edge.outside[index]
-    verb = _VERBS[survey.readings[edge.outside].kind]
-    if (
-        not axis.integer
-        and outside in axis.beside(inside)
-        and len(spell(outside)) > len(spell(inside))
-    ):
-        return f"{verb} just {'below' if outside < inside else 'above'} {spell(inside)}"
-    return f"{verb} at {spell(outside)}"
+        return "", spell(inside)
+    outside = edge.outside[index]
+    if axis.integer or outside not in axis.beside(inside):
+        return f"at {spell(outside)}", spell(inside)
+    if complexity([inside]) <= complexity([outside]):
+        return f"just {'below' if outside < inside else 'above'} {spell(inside)}", spell(inside)
+    side = "below" if inside < outside else "above"
+    return f"at {spell(outside)}", f"just {side} {spell(outside)}"
 
 
 def coverage(survey: Survey) -> str:
@@ -110,11 +114,11 @@ def listings(survey: Survey) -> Iterator[str]:
     """The points that are neither a pass nor a failure, by kind, with one example of each."""
     for kind, sentence in _LISTED.items():
         if points := survey.points(kind):
-            example = points[len(points) // 2]
+            example = min(points, key=complexity)
             reading = survey.readings[example]
             weak = (c.message for c in reading.result.checks if c.verdict == "known_weakness")
             message = next(weak) if kind == Kind.WEAK else reading.message
-            message = message.removeprefix("variatebench.validators._data.errors.UsageError: ")
+            message = message.rpartition(f"{reading.result.name}: ")[2]
             some = f"{count(len(points), 'point')} ({whereabouts(survey, points)})"
             yield f"{sentence.format(some)}. {at(survey, example)}: {stopped(message)}"
 
