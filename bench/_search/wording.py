@@ -9,7 +9,7 @@ import numpy as np
 from variatebench._search.axis import Axis
 from variatebench._search.edges import Edge
 from variatebench._search.plan import Point
-from variatebench._search.reading import FAILURES, Kind
+from variatebench._search.reading import BROKEN, Kind
 from variatebench._search.regions import Found
 from variatebench._search.simplicity import complexity
 from variatebench._search.survey import Survey
@@ -47,7 +47,9 @@ def extent(survey: Survey, found: Found) -> str:
     for index, (axis, (lower, upper)) in enumerate(zip(survey.axes, found.edges, strict=True)):
         (below, first), (above, last) = (_sides(axis, index, edge) for edge in (lower, upper))
         if lower.inside == upper.inside:
-            inside = f"at {first} alone"
+            beside = axis.beside(lower.inside[index])
+            alone = all(e.outside is None or e.outside[index] in beside for e in (lower, upper))
+            inside = f"at {first} alone" if alone else f"at {first}"
         elif lower.outside and upper.outside:
             inside = f"from {first} to {last}"
         elif lower.outside:
@@ -89,7 +91,7 @@ def coverage(survey: Survey) -> str:
         f"Searched {ranges} at {count(len(readings), 'point')}, with {survey.probe_size:,} values "
         f"or more at each: {'all passed' if set(kinds) == {Kind.PASS} else tally}."
     )
-    return text if set(kinds) & set(FAILURES) else f"{text} {_gaps(survey)}"
+    return text if set(kinds) & set(BROKEN) else f"{text} {_gaps(survey)}"
 
 
 def _gaps(survey: Survey) -> str:
