@@ -50,14 +50,13 @@ def conclude(
     leads = [_lead(survey, one, region) for one, region in zip(found, described, strict=True)]
     first = survey.readings[found[0].witness].result
     others = [check for check in first.checks[1:] if check.verdict == "fail"]
-    traces = (survey.readings[one.witness].result.traceback for one in found if one.kind in ERRORS)
     return replace(
         result,
         verdict=combine(check.verdict for check in leads),
         checks=(*leads, *_located(survey, found[0].witness, others)),
         witness=described[0].witness,
         replay=described[0].replay,
-        traceback=next(filter(None, traces), ""),
+        traceback=described[0].traceback,
     )
 
 
@@ -76,7 +75,8 @@ def _region(survey: Survey, found: Found, replay: Replay) -> Region:
         message += f" That was seen with {reading.settings.n:,} values a seed, on {seeds}."
     line = replay(survey.case.at(witness), reading.settings)
     line = line or replay(survey.case, survey.settings)
-    return Region(str(found.kind), witness, message, wording.extent(survey, found), brackets, line)
+    extent, trace = wording.extent(survey, found), reading.result.traceback
+    return Region(str(found.kind), witness, message, extent, brackets, trace, line)
 
 
 def _lead(survey: Survey, found: Found, region: Region) -> CheckResult:

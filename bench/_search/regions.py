@@ -10,13 +10,14 @@ from variatebench._search.edges import Edge, Line, transparent
 from variatebench._search.explore import CLEAR
 from variatebench._search.plan import Point
 from variatebench._search.reading import BROKEN, FAILURES, Kind
-from variatebench._search.simplicity import complexity, decade_towards_one
+from variatebench._search.simplicity import complexity, decade_towards_one, simplest
 from variatebench._search.steps import Steps, together
 from variatebench._search.survey import Survey
 from variatebench.generators._between import as_given
 
 MOST_REGIONS = 6
-_MOST_BRIDGES = 60
+_MOST_BRIDGES = 60  # points tried halfway between a cluster and a region
+_NEARLY = 0.75  # of the best score in a faint cluster, which owes the rest to luck
 _REACHES = (1, 1 / 4, 1 / 16, 1 / 64, 1 / 256)  # on the ruler: where a simpler value is sought
 
 
@@ -127,7 +128,8 @@ class Regions:
             if self._survey.readings[start].kind == Kind.HANG:
                 break
             values = [axis.near(axis.position(witness[i]), reach) for reach in _REACHES]
-            values += [1, decade_towards_one(witness[i])]
+            plain = [point[i] for point in self._plain(self._cluster(start))]
+            values += [1, decade_towards_one(witness[i]), simplest(min(plain), max(plain))]
             values = [as_given(v, axis.range) for v in dict.fromkeys(values) if v in axis.range]
             nearby = [(*witness[:i], value, *witness[i + 1 :]) for value in values]
             simpler = [point for point in nearby if complexity(point) < complexity(witness)]
@@ -147,12 +149,17 @@ class Regions:
         return (yield from survey.probe(point)).kind == kind
 
     def _simplest(self, cluster: set[Point]) -> Point:
+        return min(self._plain(cluster), key=complexity)
+
+    def _plain(self, cluster: set[Point]) -> list[Point]:
+        """The points that can serve as a witness."""
         readings = self._survey.readings
-        plain = min(CLEAR, max(readings[point].score for point in cluster))
+        plain = min(CLEAR, _NEARLY * max(readings[point].score for point in cluster))
         clear = [p for p in sorted(cluster) if readings[p].tried or readings[p].score >= plain]
+        clear = clear or sorted(cluster)  # a rare impossible value may come with no score at all
         if not self._survey.trials_left:
             clear = [point for point in clear if readings[point].tried] or clear
-        return min(clear, key=complexity)
+        return clear
 
     def _outline(self, witness: Point, cluster: set[Point]) -> Steps[None]:
         lines = [Line(self._survey, witness, index) for index in range(len(witness))]

@@ -83,6 +83,7 @@ class Region:
     # Along each parameter through the witness: the nearest value below that is outside, the
     # first and the last inside, and the nearest above. None where the range ends.
     brackets: dict[str, Any] = field(default_factory=dict)
+    traceback: str = ""
     replay: str = ""
 
 

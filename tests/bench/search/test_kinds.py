@@ -25,7 +25,7 @@ def test_each_kind_has_its_own_region_and_a_refusal_is_only_listed():
     found = search(sampler, x=RANGE)
     kinds = {region.kind: region.witness["x"] for region in found.search.regions}
     assert kinds == {"impossible output": 1e7, "wrong law": 1e5, "error": 1e9}
-    assert found.verdict == "fail" and "ZeroDivisionError" in found.traceback
+    assert found.verdict == "fail" and "ZeroDivisionError" in found.search.regions[2].traceback
     assert any("refused" in note and "x is too large" in note for note in found.notes)
 
 
