@@ -38,7 +38,9 @@ def beyond_doubles_t(df):
 def numpy_findings():
     # At this mean, the Poisson law is within 1e-7 of the normal (Berry and Esseen).
     scores = (rng.poisson(10**13, 20 * N) - 10**13) / 10**6.5
-    print(f"poisson(1e13): K-S against the normal gives p = {stats.kstest(scores, 'norm').pvalue:.1g}")
+    print(
+        f"poisson(1e13): K-S against the normal gives p = {stats.kstest(scores, 'norm').pvalue:.1g}"
+    )
     for lam in 10**15, 10**16:
         ratio = np.var(rng.poisson(lam, N) - lam) / lam
         show(f"poisson({lam:.0e})", "variance / mean", ratio, 1)
@@ -53,6 +55,7 @@ def numpy_findings():
     rounded = np.exp(-100) * np.exp(1e-8 * rng.normal(size=N))  # right to an ulp or two
     found = repeats(rng.lognormal(-100, 1e-8, N))
     show("lognormal(-100, 1e-8)", "the share of repeats", found, repeats(rounded))
+    show("dirichlet([1, 1e308, 1e308])", "the sum", rng.dirichlet([1, 1e308, 1e308]).sum(), 1)
     infinite = np.isinf(rng.triangular(0, 0, 1e155, N)).mean()
     show("triangular(0, 0, 1e155)", "the infinite share", infinite, 0)
     mean = rng.triangular(0, 0, 1e-163, N).mean() / 1e-163

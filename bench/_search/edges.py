@@ -47,7 +47,8 @@ class Line:
 
     def _edge(self, direction: int) -> Steps[Edge]:
         edge = self._walk(direction)
-        if self._kind != Kind.HANG and edge.inside == self._witness and edge.outside:
+        repeatable = self._kind != Kind.HANG and not self._survey.readings[self._witness].rare
+        if repeatable and edge.inside == self._witness and edge.outside:
             # It may be a fault of one value alone, which no bisection would ever close in on.
             next_one = self._at(self._axis.beside(self._witness[self._index])[direction > 0])
             if (yield from self._survey.probe(next_one)).kind != self._kind:

@@ -34,7 +34,14 @@ BROKEN = (*FAILURES, *ERRORS)
 UNJUDGED = (Kind.UNTRUSTED, Kind.UNDECIDED)
 
 _LOWEST_SCORE = -1.0  # many p-values are capped at 1, which should not outweigh a neighbour's
-_IN_THE_REFERENCE = re.compile(r"[/\\]_laws[/\\]|_registry\.py")
+# A lost worker's stack: it holds a law or a trial, or its outermost frame is a claim's or a test's.
+_IN_THE_REFERENCE = re.compile(
+    r"[/\\](_laws[/\\]|_registry\.py|_judging[/\\]trial\.py)"
+    r"| in (observe|select_output|tally|judge)\Z"
+)
+_FEW_OFFENDERS = re.compile(
+    r"(?<![\d,])[1-4] of [\d,]{5,} "
+)  # a sample of the same size may well have none
 _ABOUT_THE_REFERENCE = re.compile(r"The (law's|reference)")
 
 
@@ -50,6 +57,11 @@ class Reading:
     @property
     def message(self) -> str:
         return finding(self.result).message
+
+    @property
+    def rare(self) -> bool:
+        """Whether it shows so few impossible values that its neighbours pass or fail by chance."""
+        return self.kind == Kind.IMPOSSIBLE and bool(_FEW_OFFENDERS.search(self.message))
 
     @property
     def lead(self) -> str:

@@ -39,7 +39,8 @@ class Regions:
         """Points that look broken and belong to no region, the gravest and clearest first."""
         readings = self._survey.readings
         points = [p for p in self._survey.points(*BROKEN) if not self._is_placed(p)]
-        return sorted(points, key=lambda p: (BROKEN.index(readings[p].kind), -readings[p].score))
+        ranks = {p: (BROKEN.index(readings[p].kind), readings[p].rare) for p in points}
+        return sorted(points, key=lambda point: (ranks[point], -readings[point].score))
 
     def settle(self, spare: int = 0) -> Steps[None]:
         """Place every such point, as far as that leaves `spare` trials."""
@@ -99,6 +100,8 @@ class Regions:
         alike = [found for found in self.found if found.kind == kind]
         if touching := [found for found in alike if found.members & cluster]:
             return touching[0]
+        if alike and all(survey.readings[member].rare for member in cluster):
+            return alike[0]  # they are scattered by chance, so the gaps between them mean nothing
         if len(point) == 1:  # what lies between them has been probed
             return None
         for found in alike:
@@ -156,7 +159,7 @@ class Regions:
         readings = self._survey.readings
         plain = min(CLEAR, _NEARLY * max(readings[point].score for point in cluster))
         clear = [p for p in sorted(cluster) if readings[p].tried or readings[p].score >= plain]
-        clear = clear or sorted(cluster)  # a rare impossible value may come with no score at all
+        clear = [point for point in clear if not readings[point].rare] or clear or sorted(cluster)
         if not self._survey.trials_left:
             clear = [point for point in clear if readings[point].tried] or clear
         return clear

@@ -64,6 +64,11 @@ def extent(survey: Survey, found: Found) -> str:
         )
         parts = filter(None, [before, f"{_VERBS[found.kind]} {inside}", after])
         sentences.append(f"Along {axis.name} it {', '.join(parts)}.")
+    if rare := sorted(point for point in found.members if survey.readings[point].rare):
+        sentences.append(
+            f"At {count(len(rare), 'point')} ({whereabouts(survey, rare)}) such values were so "
+            "rare that the edges are uncertain."
+        )
     return " ".join(sentences)
 
 

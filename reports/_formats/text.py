@@ -44,7 +44,10 @@ def describe(found: Finding) -> str:
     if found.lead:
         title += f"  {check_name(case, found.lead)}"
     lines = [found.message, found.others, *case.notes, case.traceback.rstrip()]
-    further = [_block("", [region_text(r), r.traceback.rstrip()]) + _replay(r.replay) for r in found.regions]
+    further = [
+        _block("", [region_text(r), r.traceback.rstrip()]) + _replay(r.replay)
+        for r in found.regions
+    ]
     return "".join([_block(title, lines), _replay(case.replay), *further])
 
 

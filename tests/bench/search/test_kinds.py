@@ -2,6 +2,7 @@
 
 import os
 import signal
+import time
 
 import numpy as np
 import pytest
@@ -88,6 +89,25 @@ def test_an_impossible_value_counts_though_no_trial_meets_it_again():
     found = search(once, x=RANGE)
     assert (found.verdict, found.witness) == ("fail", {"x": calls[8]})
     assert "seeds=[" in found.replay
+
+
+def test_rare_impossible_values_are_one_region_however_they_scatter():
+    def sampler(rng, n, x):
+        return np.where(rng.random(n) < 5e-4, np.nan, rng.random(n))
+
+    (region,) = search(sampler, stats.uniform(), x=RANGE, options={"probes": 16}).search.regions
+    assert region.kind == "impossible output" and "edges are uncertain" in region.extent
+
+
+def test_a_claim_that_hangs_in_a_worker_is_not_the_generators_hang():
+    class Slow(Uniform):
+        def observe(self, values, context):
+            time.sleep(60 if context.params["k"] == 2 else 0)
+            return super().observe(values, context)
+
+    k = vb.Between(1, 2, integer=True)
+    found = search(Planted(lambda k: False), Slow(), k=k, options={"timeout": 3, "jobs": 1})
+    assert (found.verdict, found.search.points) == ("pass", {"pass": 1, "reference not trusted": 1})
 
 
 def test_a_known_weakness_is_listed():
