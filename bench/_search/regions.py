@@ -28,6 +28,14 @@ class Found:
     members: set[Point]
     edges: list[list[Edge]]  # for each axis, the lower and the upper
 
+    def holds(self, point: Point) -> bool:
+        """Whether it is a member, or lies on a line through the witness within the bracket."""
+        moved = [i for i, (a, b) in enumerate(zip(point, self.witness, strict=True)) if a != b]
+        if len(moved) != 1 or point in self.members:
+            return not moved or point in self.members
+        lower, upper = self.edges[moved[0]]
+        return lower.inside <= point <= upper.inside
+
 
 class Regions:
     def __init__(self, survey: Survey) -> None:
@@ -51,7 +59,9 @@ class Regions:
                 continue
             kind = self._survey.readings[point].kind
             witness = yield from self._simplify(point)
-            if (yield from self._survey.trial(witness)).kind == kind:
+            if known := next((f for f in self.found if f.kind == kind and f.holds(witness)), None):
+                known.members |= cluster
+            elif (yield from self._survey.trial(witness)).kind == kind:
                 yield from self._outline(witness, cluster)
 
     def _next(self, spare: int) -> Point | None:
@@ -67,7 +77,7 @@ class Regions:
 
     def _is_placed(self, point: Point) -> bool:
         kind = self._survey.readings[point].kind
-        return any(found.kind == kind and point in found.members for found in self.found)
+        return any(found.kind == kind and found.holds(point) for found in self.found)
 
     def _cluster(self, start: Point) -> set[Point]:
         """The points of its kind that are linked to `start`, by steps with no other in the way.
@@ -98,7 +108,7 @@ class Regions:
         """The region that the cluster touches, or that a broken point halfway leads to."""
         survey, kind = self._survey, self._survey.readings[point].kind
         alike = [found for found in self.found if found.kind == kind]
-        if touching := [found for found in alike if found.members & cluster]:
+        if touching := [found for found in alike if any(map(found.holds, cluster))]:
             return touching[0]
         if alike and all(survey.readings[member].rare for member in cluster):
             return alike[0]  # they are scattered by chance, so the gaps between them mean nothing
