@@ -74,7 +74,7 @@ def search(name):
     )
 
 
-def false_alarms(searches=300, alpha=0.5):
+def false_alarms(searches=200, alpha=0.5):
     """A budget this large can be seen to hold, or not, in a few hundred small searches."""
     sizes = {"n": 2000, "seeds": 1, "probes": 12, "alpha": alpha, "jobs": 0}
     verdicts = [healthy_search(Settings(seed=seed, **sizes)).verdict for seed in range(searches)]

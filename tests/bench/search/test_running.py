@@ -55,6 +55,8 @@ def test_the_printed_command_replays_each_witness_alone(tmp_path, monkeypatch, c
 
 def test_pytest_searches_a_registered_case_and_replays_its_witness(pytester, monkeypatch):
     monkeypatch.setattr(USER, "_cases", {})
+    monkeypatch.setenv("PYTEST_DISABLE_PLUGIN_AUTOLOAD", "1")  # the others are slow to start
+    monkeypatch.setenv("PYTEST_PLUGINS", "variatebench._pytest.plugin")
     pytester.makepyprojecttoml('[tool.variatebench]\nn = 1000\nseeds = 1\nvalidators = ["ks"]')
     pytester.makepyfile(test_searched=PLUGIN.replace("NAME", "test_it"))
     result = pytester.runpytest_inprocess()
