@@ -2,6 +2,7 @@
 
 import base64
 import gzip
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -12,7 +13,9 @@ import jinja2
 from markupsafe import Markup
 
 from variatebench.reports._history.trends import sparkline
+from variatebench.reports._page.distances import critical_values, distances
 from variatebench.reports._page.overview import overview, tags
+from variatebench.reports._page.questions import sentence_on
 from variatebench.reports._plots.canvas import Canvas, Picture, open_canvas
 from variatebench.reports._record.results import CaseResult, CheckResult, RunRecord
 from variatebench.reports._summary import wording
@@ -33,7 +36,8 @@ from variatebench.reports._summary.methods import (
     compare_samplers,
     draws_per_second,
 )
-from variatebench.validators._data.exhibits import Heatmaps, Plot, Table
+from variatebench.validators._battery.fit.histogram import HISTOGRAM
+from variatebench.validators._data.exhibits import Exhibit, Heatmaps, Plot, Table
 
 if TYPE_CHECKING:
     from variatebench.reports._history.history import History
@@ -43,7 +47,8 @@ if TYPE_CHECKING:
 PLAIN_BYTES = 3_000_000
 MOST_BYTES = 14_000_000
 SHOWN_SEEDS = 50
-_ILLUSTRATED_FINDINGS = 4
+_SEEDS_IN_A_ROW = 10
+_OPEN_CASES = 4
 _OPEN_FINDINGS = 12
 _CASES_WITH_TREND_PLOTS = 20
 
@@ -62,6 +67,7 @@ def report_html(
     run: RunRecord, history: "History | None" = None, unread: Sequence[str] = ()
 ) -> str:
     grid = overview(run)
+    cases = [case for case, _ in grid.rows]
     found = findings(run)
     few = len(run.cases) <= FEW_CASES
     with open_canvas() as canvas:
@@ -71,12 +77,13 @@ def report_html(
             "tallies": tallies(run),
             "conditions": history.conditions() if history else conditions(run),
             "caveats": caveats(run, unread),
-            "findings": [
-                (item, _illustration(item, canvas) if i < _ILLUSTRATED_FINDINGS else None)
-                for i, item in enumerate(found[:_OPEN_FINDINGS])
-            ],
+            "findings": [(item, _illustration(item, canvas)) for item in found[:_OPEN_FINDINGS]],
             "further_findings": found[_OPEN_FINDINGS:],
-            "passes": [(c, ruled_out(c)) for c in run.cases if few and c.verdict == "pass"],
+            "passes": [
+                (c, ruled_out(c), _portrait(c)) for c in cases if few and c.verdict == "pass"
+            ],
+            "few": few,
+            "distances": distances(cases, _SEEDS_IN_A_ROW),
             "overview": grid,
             "samplers": compare_samplers(run),
             "estimators": compare_estimators(run),
@@ -84,7 +91,6 @@ def report_html(
             "draw": _drawing_once(canvas),
         }
         page = templates().get_template("report.html.j2")
-        cases = [case for case, _ in grid.rows]
         unopened = [Section(case, False) for case in cases]
         room = MOST_BYTES - len(page.render(context, sections=unopened).encode(errors="replace"))
         sections = _sections(cases, history, canvas, room)
@@ -103,7 +109,7 @@ def _sections(
             html = _details(case, _trend_plots(case, history), canvas)
             data = html.encode()
             if used + len(data) <= PLAIN_BYTES:
-                troubled = case.verdict in wording.PROBLEMS and index < _ILLUSTRATED_FINDINGS
+                troubled = case.verdict in wording.PROBLEMS and index < _OPEN_CASES
                 filled = Section(case, troubled or len(cases) <= FEW_CASES, html=Markup(html))
             else:
                 data = base64.b64encode(gzip.compress(data, 6, mtime=0))
@@ -117,9 +123,10 @@ def _sections(
 def _details(case: CaseResult, trend_plots: list[Plot], canvas: Canvas) -> str:
     checks = sorted(case.checks, key=lambda check: wording.WORST_FIRST.index(check.verdict))
     exhibits = [(check, exhibit) for check in checks for exhibit in check.exhibits]
-    seeded = [check for check in checks if check.seeds]
+    exhibits.sort(key=lambda pair: not _is_histogram(pair[1]))
+    seeded = [check for check in checks if _has_numbers(check)]
     leading = [c for c in seeded if c.verdict in wording.PROBLEMS]
-    first = next(iter([*leading, *(c for c in ruled_out(case) if c.seeds), *seeded]), None)
+    first = next(iter([*leading, *(c for c in ruled_out(case) if _has_numbers(c)), *seeded]), None)
     html = (
         templates()
         .get_template("case.html.j2")
@@ -144,6 +151,11 @@ def _details(case: CaseResult, trend_plots: list[Plot], canvas: Canvas) -> str:
     return wording.printable(html)
 
 
+def _has_numbers(check: CheckResult) -> bool:
+    """Whether its table of seeds would show anything but dashes."""
+    return any(row.statistic is not None or row.p_value is not None for row in check.seeds)
+
+
 def _trend_plots(case: CaseResult, history: "History | None") -> list[Plot]:
     """Every case has sparklines; in a large report, only those that draw attention get plots."""
     if history is None:
@@ -154,13 +166,33 @@ def _trend_plots(case: CaseResult, history: "History | None") -> list[Plot]:
     return []
 
 
-def _illustration(found: Finding, canvas: Canvas) -> Picture | None:
-    """A search's map; else a plot of the leading check, or else of another one that failed."""
-    if found.case.search and found.case.search.maps:
-        return canvas.draw(found.case.search.maps[0])
-    failed: list[CheckResult] = [c for c in found.case.checks if c.verdict == "fail"]
-    plots = (e for check in failed for e in check.exhibits if isinstance(e, Plot))
-    return next(map(canvas.draw, plots), None)
+def _illustration(found: Finding, canvas: Canvas) -> tuple[str, Picture | None]:
+    """A search's map, or the leading check's picture; else another failure's, with its name."""
+    case = found.case
+    if case.search and case.search.maps:
+        return "", canvas.draw(case.search.maps[0])
+    pictures = [
+        (check, picture)
+        for check in case.checks
+        if check is found.lead or check.verdict == "fail"
+        if (picture := next((e for e in check.exhibits if not isinstance(e, Table)), None))
+    ]
+    if not pictures:
+        return "", None
+    # A failed check puts its histogram first only if the misfit is plain to see there.
+    check, picture = max(pictures, key=lambda pair: (pair[0] is found.lead, _is_histogram(pair[1])))
+    return "" if check is found.lead else check_name(case, check), canvas.draw(picture)
+
+
+def _portrait(case: CaseResult) -> Exhibit | None:
+    """What stands beside a pass: a search's map, or the histogram."""
+    if case.search and case.search.maps:
+        return case.search.maps[0]
+    return next((e for check in case.checks for e in check.exhibits if _is_histogram(e)), None)
+
+
+def _is_histogram(exhibit: Exhibit) -> bool:
+    return exhibit.title == HISTOGRAM
 
 
 def _drawing_once(canvas: Canvas) -> Callable[[Plot | Heatmaps], Picture]:
@@ -173,6 +205,11 @@ def _drawing_once(canvas: Canvas) -> Callable[[Plot | Heatmaps], Picture]:
         return drawn[id(exhibit)]
 
     return draw
+
+
+def _anchor(name: str) -> str:
+    """Any name as the end of an id, which a link can then state with no escapes."""
+    return re.sub(r"[^A-Za-z0-9_]", lambda letter: f"-{ord(letter[0]):x}-", name)
 
 
 def _cell(value: Any) -> str:
@@ -189,11 +226,14 @@ def templates() -> jinja2.Environment:
         lstrip_blocks=True,
     )
     environment.filters |= {
+        "anchor": _anchor,
         "cell": _cell,
         "count": wording.count,
+        "critical_values": critical_values,
         "headline": headline,
         "number": wording.number,
         "p_value": wording.p_value,
+        "sentence_on": sentence_on,
         "short": wording.short,
         "sparkline": sparkline,
         "speed": wording.speed,

@@ -129,7 +129,7 @@ class Canvas:
             self._fill(rectangles(left, right, base, y), key.colour, 0.55)
         elif layer.style in ("points", "errorbars"):
             self._stroke(segments(x, low, x, high), key.colour, 1.2)
-            diameter = 5 if size <= 40 else 3.2 if size <= 400 else 1.8
+            diameter = 6 if size <= 64 else 3.6 if size <= 400 else 1.8
             diameter = 3.6 if layer.tone else diameter  # the layers of a map weigh alike
             self._stroke(segments(x, y, x, y), key.colour, diameter, key.shape)
         else:
@@ -253,7 +253,7 @@ def _keys(layers: Sequence[Series]) -> Iterator[Key]:
 
 
 def _depth(entry: tuple[Series, Key]) -> int:
-    return {"band": 0, "bars": 1, "reference": 3}.get(entry[0].style, 2)
+    return {"band": 0, "bars": 1, "reference": 3, "points": 4}.get(entry[0].style, 2)
 
 
 def _cell_ticks(names: Sequence[str], cells: int) -> tuple[Array, list[str]]:

@@ -1,5 +1,6 @@
 """report.html, as text and in a real browser."""
 
+import re
 import shutil
 from dataclasses import replace
 
@@ -8,9 +9,11 @@ from made_up_runs import FIXTURE, case, catalogue, check, history, run
 
 from variatebench.reports._page import html as _html
 from variatebench.reports._page.html import report_html
-from variatebench.reports._record.results import Performance
+from variatebench.reports._page.questions import QUESTIONS, question_of, sentence_on
+from variatebench.reports._record.results import Performance, SeedResult
 from variatebench.reports._record.storage import load_run
 from variatebench.reports._summary.methods import compare_estimators, compare_samplers
+from variatebench.validators._core.validator import VALIDATORS, Validator
 from variatebench.validators._data.exhibits import Heatmaps, Plot, Table, series
 
 QUIET = [
@@ -85,8 +88,12 @@ def test_search_and_filters(visit):
         )
     )
 
+    page.click("#full-grid > summary")
+
     def shown():
         names = page.locator(".grid .name:visible").all_inner_texts()
+        assert page.locator(".family .name:visible").all_inner_texts() == names
+        assert page.locator("#distances .name:visible").all_inner_texts() == names
         assert page.locator(".case > summary .name:visible").all_inner_texts() == names
         return names
 
@@ -106,12 +113,90 @@ def test_search_and_filters(visit):
     assert page.inner_text("#matches") == "2 of 3"
 
 
+def test_families_are_folded_and_answer_questions(visit):
+    cases = [case(f"lcg[{i}]", family="uniform") for i in range(5)]
+    cases += [
+        case("cut", check("fail", "tails"), check(), check("skipped", "dents"), family="variates"),
+        case("whole", check(validator="tails"), check(), family="variates"),
+    ]
+    page = visit(report_html(run(*cases)))
+    assert page.locator(".row.head a").all_inner_texts() == ["Right law?", "Tails?"]
+    assert page.locator(".family > summary .answer").all_inner_texts() == ["✓ 2", "✗ 1", "✓ 5"]
+    assert page.locator("#overview .name:visible").count() == 0
+    page.locator(".family > summary").first.click()
+    assert page.locator("#overview .name:visible").all_inner_texts() == ["cut", "whole"]
+    page.fill("#search", "lcg[3]")
+    assert page.locator("#overview .name:visible").all_inner_texts() == ["lcg[3]"]
+    page.click("#full-grid > summary")
+    page.click(".grid th >> text=tails")
+    assert page.inner_text("dt:target + dd") == sentence_on("tails")
+
+
+def test_every_built_in_validator_has_its_question_and_sentence():
+    built_in = {n for n, v in VALIDATORS.items() if type(v).__module__.startswith("variatebench.")}
+    listed = [name for names in QUESTIONS.values() for name in names]
+    assert sorted(listed) == sorted({*built_in, "generator", "evidence_across_runs"})
+
+
+def test_a_plugins_validator_is_described_by_its_docstring(monkeypatch):
+    class Rayleigh(Validator):
+        """The mean direction
+        must be zero.
+
+        Guarantee: asymptotic.
+        """
+
+    assert question_of("drift") == "Other checks"
+    assert "plugin" in sentence_on("drift")
+    monkeypatch.setitem(VALIDATORS, "drift", Rayleigh())
+    assert sentence_on("drift") == "The mean direction must be zero."
+
+
+def words_of(html, section):
+    inside = re.search(rf'<section id="{section}">(.*?)</section>', html, re.S)[1]
+    return " ".join(re.sub("<.*?>", " ", inside).split())
+
+
+def test_each_seeds_distance_stands_beside_its_critical_value():
+    rows = SeedResult(7, 0.011, 0.5, 0.02), SeedResult(8, 0.033, 0.001, 0.02, True)
+    ks = replace(check(), seeds=rows)
+    table = words_of(report_html(run(case("a", ks), case("b", ks))), "distances")
+    assert "Seed 7 Seed 8 5% critical value" in table
+    assert "b 0.011 ▲ 0.033 0.02" in table
+    table = words_of(report_html(run(case("a", ks), case("b"))), "distances")
+    assert "Seed no. 1 Seed no. 2" in table
+    assert 'id="distances"' not in report_html(run(case("a", check(validator="bias"))))
+
+
+def test_a_table_of_seeds_that_is_all_dashes_is_left_out():
+    empty = replace(check(validator="near_seeds"), seeds=(SeedResult(1, None, None),))
+    assert report_html(run(case("a", empty, check()))).count('class="seeds"') == 1
+
+
+def test_a_failure_stands_beside_its_own_picture_or_else_another_failures():
+    def plot(title):
+        return Plot(title, "x", "y", (series("line", "", [0, 1], [0, 1]),))
+
+    def beside(*exhibits):
+        lead = check("fail", "item_positions", exhibits=exhibits)
+        other = check("fail", "cycles", exhibits=(plot("Of the other"),))
+        passed = check(exhibits=(plot("Histogram"),))
+        return words_of(report_html(run(case("a", lead, other, passed))), "findings")
+
+    own = beside(Heatmaps("Of the lead", "x", "y", ("0",), {"": ((1.0,),)}))
+    assert "Of the lead" in own
+    assert "Of the other" not in own
+    assert "Of the other cycles" in beside()
+    alone = check("fail", exhibits=(Table("Only a table", ("mean",), ((1.5,),)),))
+    assert "Only a table mean 1.5" in words_of(report_html(run(case("a", alone))), "findings")
+
+
 def test_a_compressed_case_opens_by_link_by_click_and_by_address(visit, monkeypatch):
     monkeypatch.setattr(_html, "PLAIN_BYTES", 0)
     page = visit(report_html(catalogue(3, checks=2, seeds=7, plots=1)), "#case-1")
     page.wait_for_selector("#case-1 svg")
     assert page.locator("svg").count() == 1
-    page.click(".grid a[href='#case-2']")
+    page.click(".family a[href='#case-2']")
     page.wait_for_selector("#case-2 svg")
     page.click("#case-3 > summary")
     page.wait_for_selector("#case-3 svg")
@@ -133,6 +218,8 @@ def test_users_text_stays_text(visit):
     )
     page = visit(report_html(merged.run, merged, [text]))
     assert page.locator("u").count() == 0
+    page.locator(".finding .validator").first.click()
+    assert page.inner_text("dt:target") == text
     assert page.locator(".grid .name").all_text_contents() == [text + r"\x00", text + r"\udc80"]
     for section in ("changes", "environments", "trends", "methods", "tables"):
         assert text in page.inner_text(f"#{section}")

@@ -3,6 +3,7 @@ const byId = (id) => document.getElementById(id);
 const grid = document.querySelector(".grid");
 const rows = [...grid.tBodies[0].rows];
 const validators = [...grid.tHead.rows[0].cells].map((cell) => cell.textContent);
+const openAtFirst = new Set(document.querySelectorAll(".family[open]"));
 
 function filter() {
   const words = byId("search").value.toLowerCase().split(/\s+/);
@@ -26,6 +27,10 @@ function filter() {
   }
   for (const group of document.querySelectorAll(".group")) {
     group.hidden = !group.querySelector("[data-case]:not([hidden])");
+  }
+  for (const family of document.querySelectorAll(".family")) {
+    family.hidden = !family.querySelector("[data-case]:not([hidden])");
+    family.open = shown.size < rows.length || openAtFirst.has(family);
   }
   byId("matches").value = `${shown.size} of ${rows.length}`;
   byId("filtered").hidden = shown.size === rows.length;
@@ -68,11 +73,12 @@ addEventListener("hashchange", () => reveal(location.hash.slice(1)));
 addEventListener("click", ({ target }) => {
   if (target.matches(".copy")) copy(target);
   else if (target.matches("a.name")) reveal(target.hash.slice(1));
-  else if (target.matches(".grid td[class]")) target.parentNode.querySelector("a").click();
+  else if (target.matches(".grid td[class], [data-case] > .answer")) target.parentNode.querySelector("a").click();
 });
-grid.addEventListener("mouseover", ({ target }) => {
-  if (target.matches("a")) target.title = target.textContent;
-  if (target.matches("td[class]")) {
+addEventListener("mouseover", ({ target }) => {
+  if (target.matches("a.name")) target.title = target.textContent;
+  if (target.matches("a.validator")) target.title = byId(target.hash.slice(1)).nextSibling.textContent;
+  if (target.matches(".grid td[class]")) {
     target.title = `${validators[target.cellIndex]}: ${target.className.replace("_", " ")}`;
   }
 });

@@ -9,6 +9,7 @@ from variatebench.validators._data.types import Floats, Integers
 from variatebench.validators._laws.scalar_law import ScalarLaw
 from variatebench.validators._statistics.cells import lattice_of, law_cells
 
+HISTOGRAM = "Histogram"  # the title, by which the report finds it
 KEPT_VALUES = 4096  # of a case's first call, for draws that lie far from their law
 _BARS = 50
 _OUTSIDE = 1e-3  # of the mass on each side: further out, a bar is less than a bin of the tally
@@ -50,7 +51,7 @@ def histogram_plots(claim: Claim, tally: Tally) -> list[Plot]:
     across = f"log₁₀ {_name(law)}" if by_logarithm else _name(law)
     if (hidden := 1 - np.ptp(observed)) >= 0.01:
         across += f" ({hidden:.0%} of the values lie outside)"
-    return [Plot("Histogram", across, "probability" if whole else "density", layers)]
+    return [Plot(HISTOGRAM, across, "probability" if whole else "density", layers)]
 
 
 def _masses(law: ScalarLaw, values: Floats, tally: Tally) -> Plot | None:
@@ -65,7 +66,7 @@ def _masses(law: ScalarLaw, values: Floats, tally: Tally) -> Plot | None:
         series("bars", f"{counts.sum():,} values", values[shown], shares[shown]),
         series("points", "claimed", values[shown], masses[shown]),
     )
-    return Plot("Histogram", _name(law), "probability", layers)
+    return Plot(HISTOGRAM, _name(law), "probability", layers)
 
 
 def _claimed_range(law: ScalarLaw) -> tuple[float, float, bool]:
