@@ -3,10 +3,14 @@
 import argparse
 import sys
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from variatebench._cli import options
 from variatebench.validators._data.errors import UsageError
+
+if TYPE_CHECKING:
+    from variatebench.reports._run import Run
+    from variatebench.validators._data.exhibits import Table
 
 
 def add_parser(commands: Any) -> None:
@@ -86,12 +90,22 @@ def main(args: argparse.Namespace) -> int:
     finally:
         progress.close()
     if settings.suite == "textbook" and run.complete:
-        from variatebench._suites import textbook
-
-        run = replace(run, tables=textbook.tables(run))
+        run = replace(run, tables=_textbook_tables(run))
     if nightly:
         return finish_night(run, settings, nightly, on_filed=journal.remove)
     status = finish(run, settings)
     if run.complete:
         journal.remove()
     return status
+
+
+def _textbook_tables(run: "Run") -> tuple["Table", ...]:
+    """They take longer than the suite's checks, so each is announced as it is finished."""
+    from variatebench._suites import textbook
+
+    print("Making the textbook's tables", file=sys.stderr, flush=True)
+    tables = []
+    for table in textbook._tables(run):
+        tables.append(table)
+        print(f"[table {len(tables)}] {table.title}", file=sys.stderr, flush=True)
+    return tuple(tables)
