@@ -13,6 +13,7 @@ from scipy import stats
 
 from variatebench._audit import experiments
 from variatebench._audit.outside import OUTSIDE
+from variatebench._audit.search import healthy_search
 from variatebench._audit.specimens import AWKWARD, FAULTS, Collection
 from variatebench._execution import pools
 from variatebench._execution.environment import environment
@@ -23,6 +24,7 @@ from variatebench.validators._data.errors import UsageError
 LOOSE_ALPHA = 0.1
 _CASES_PER_RUN = 3
 _SIZES = 6
+_SEARCH_N, _SEARCH_PROBES = 2000, 12  # the bound must hold for a search of any size
 _SIGNIFICANT = 0.001  # the audit must not cry wolf either
 
 
@@ -55,6 +57,8 @@ def conduct(
         foreign = tuple(pool.map(experiments.check_healthy, outside, repeat(inside)))
         say(f"Making {runs} healthy runs at alpha {LOOSE_ALPHA}")
         outcomes = list(pool.map(experiments.healthy_run, healthy, loose))
+        small = [replace(each, n=_SEARCH_N, seeds=1, probes=_SEARCH_PROBES) for each in loose]
+        searches = list(pool.map(healthy_search, [] if only else small[: -(-runs // 4)]))
     finally:
         pool.shutdown(cancel_futures=True)
     names = sorted({name for run in outcomes for name, p in run.p_values.items() if p})
@@ -65,6 +69,7 @@ def conduct(
         settings.seed,
         sizes,
         false_alarms(outcomes),
+        (sum(result.verdict == "fail" for result in searches), len(searches)),
         tuple(calibrate(name, p, _SIGNIFICANT / len(names)) for name, p in pooled.items()),
         detections,
         healthy_results,

@@ -66,6 +66,7 @@ class Audit:
     root_seed: int
     sizes: tuple[int, ...]
     false_alarms: FalseAlarms
+    searches: tuple[int, int]  # healthy ones that failed at the same alpha, and all that were made
     calibration: tuple[Calibration, ...]
     faults: tuple[Detection, ...]
     awkward: tuple[HealthyResult, ...]
@@ -109,6 +110,7 @@ class Audit:
             f"{tally((a.verdict for a in self.outside), 'case')}.",
             f"False alarms: {len(alarms.failures)} of {alarms.runs} healthy runs failed at alpha "
             f"{alarms.alpha:g} (95% interval {low:.1%} to {high:.1%}).",
+            f"Searches: {self.searches[0]} of {self.searches[1]} healthy ones failed likewise.",
             f"P-values: uniform or conservative for {sound} of {len(self.calibration)} validators.",
         ]
 

@@ -20,6 +20,7 @@ from variatebench.validators._laws.resolution import Resolution
 from variatebench.validators._laws.scipy_laws import parameters
 
 Bounds = tuple[Floats, Floats]
+_SQUARABLE = 1e150  # times its scale: beyond that, a law's own formulas may overflow
 
 
 class ScalarLaw(Law):
@@ -74,14 +75,18 @@ class ScalarLaw(Law):
     def overflows(self, resolution: Resolution) -> list[float]:
         """The infinities that correct draws may round to, since the law reaches so far.
 
-        The CDF itself overflows sooner if the law's scale is tiny.
+        The CDF itself may overflow long before they do, and then shows no more of the tail.
         """
         scale = float(parameters(self.source).get("scale", 1))
-        limit = min(resolution.overflow, Resolution().overflow * scale)
+        limit = min(resolution.overflow, _SQUARABLE * scale)
         sizes = np.abs(self.landmarks)
         if sizes.min() > resolution.overflow and sizes.max() < 1e306:
             return []  # the whole law lies out there, with room to spare
-        return [np.copysign(np.inf, end) for end in self.landmarks[[0, -1]] if abs(end) > limit]
+        ends, inner = self.landmarks[[0, -1]], self.landmarks[[10, -11]]
+        # A CDF that ends in a jump, on a side with no bound, has given up on the rest of the tail.
+        gives_up = (ends == inner) & np.isinf(self.support) & (ends != self.near_quantile(0.5))
+        reaches = (np.abs(ends) > limit) | (gives_up & self.continuous)
+        return list(np.copysign(np.inf, ends[reaches]))
 
     def shifted_mass(self, u: Floats, resolution: Resolution) -> Floats:
         """The mass that rounding may move up, and down, across the quantiles at `u`.
@@ -91,7 +96,9 @@ class ScalarLaw(Law):
         x = self.near_quantile(u)
         # Half as much again, since a stored value is spread over all that it may stand for.
         error = 1.5 * resolution.binary_error(np.maximum(np.abs(x), self.spread))
-        return np.diff([self.cdf(x - error), self.cdf(x), self.cdf(x + error)], axis=0)
+        below, at, above = self.cdf(x - error), self.cdf(x), self.cdf(x + error)
+        level = np.clip(u, below, above)  # where doubles are coarse, the CDF steps over `u`
+        return np.array([np.maximum(at, level) - below, above - np.minimum(at, level)])
 
     def blur(self, resolution: Resolution) -> float:
         """The CDF error that binary rounding may cause: the most mass within a few ulps.

@@ -27,6 +27,9 @@ from variatebench.validators._statistics.evidence import (
 
 _NEAR, _FAR = 32, 4096
 _MAX_TRANSFORMED = 1 << 17
+# Of normal scores or their magnitudes. With less, a few values make up all that varies.
+LEAST_VARIANCE = 1e-3
+TOO_ALIKE = "Nearly all the draws fall on one level of the claimed law"
 _STRONG = 0.1  # from such a correlation on, tests that assume independence fail because of it
 _LABELS = [f"{lag} apart" for lag in range(1, _NEAR + 1)] + ["half a call apart"]
 _SKEWNESS = np.array([[0.0], [1.0]])  # of a product of two independent centred terms
@@ -100,6 +103,8 @@ class SerialCorrelation(Validator[Claim]):
     def judge(self, claim: Claim, tally: Tally) -> Finding:
         if tally["pairs"][4] < MIN_VALUES / 2:
             return Finding.too_few(tally["n"], MIN_VALUES)
+        if tally["squares"].min() < LEAST_VARIANCE * tally["n"]:
+            return Finding.skipped(TOO_ALIKE)
         found = Correlations(tally, claim)
         families = [found.family(slice(4), _LABELS), found.family(slice(4, None), _LABELS)]
         if claim.uniforms_stand_for == "values" and families[0].at == (0, 0):

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from variatebench.validators._battery.dependence.serial import LEAST_VARIANCE, TOO_ALIKE
 from variatebench.validators._core.claim import Claim
 from variatebench.validators._core.sample import Sample
 from variatebench.validators._core.validator import Finding, Tally, Validator, register_validator
@@ -49,6 +50,8 @@ class Stationarity(Validator[Claim]):
         n = tally["n"]
         if n < 20 * _PARTS:
             return Finding.skipped(f"It needs {20 * _PARTS} values")
+        if tally["squares"].min() < LEAST_VARIANCE * n:
+            return Finding.skipped(TOO_ALIKE)
         deviation = np.sqrt(np.maximum(tally["squares"] / n, 1e-300))[:, None]
         parts, lanes = tally["parts"] / deviation, tally["lanes"] / deviation
         families = [
