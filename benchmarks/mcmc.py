@@ -20,7 +20,7 @@ from variatebench._audit import awkward  # noqa: F401
 from variatebench._audit.specimens import AWKWARD
 from variatebench._judging.measure import Task, checks_for, judge, tally_calls
 from variatebench.generators import hmc, random_walk_metropolis
-from variatebench.validators._core.validator import merge
+from variatebench.validators._core.validator import VALIDATORS, merge
 
 ALPHAS = (0.001, 0.1)
 GROUP = 5
@@ -160,7 +160,7 @@ CHAINS: dict[str, tuple[object, Simulation]] = {
 
 def verdicts(claim, tallies) -> list[str]:
     """The verdict at each alpha, as the bench gives it in one stage."""
-    findings = [judge([claim], check, tally) for check, tally in tallies.items()]
+    findings = [judge(VALIDATORS[name], claim, tally) for (_, name), tally in tallies.items()]
     p = min(1 if finding.p_value is None else finding.p_value for finding in findings)
     otherwise = "inconclusive" if any(f.status == "inconclusive" for f in findings) else "pass"
     return ["fail" if p <= alpha / (len(findings) - 1) else otherwise for alpha in ALPHAS]

@@ -137,7 +137,7 @@ class ChainValidator(Validator[Stationary]):
         # The same without the excuses, but still allowing for rounding and tolerance.
         strict = self.expected(claim, tally, averages, seen.without_excuses())
         plain = test(_outside(found.mean, strict))
-        # A slow part that sets the chains apart also narrows each, and on that they all agree.
+        # A few chains with offsets of their own may all lie to one side, and are all too narrow.
         if seen.scatter and (plain.p_value or 0) < _SUSPECT:
             note = f"{plain.problem}. But the {_disagree(seen.scatter)}"
             return replace(_inconclusive(note), metrics=metrics)

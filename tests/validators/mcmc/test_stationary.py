@@ -150,7 +150,7 @@ def drifting(rng, n):
     return 0.98**0.5 * rng.standard_normal(n) + 0.02**0.5 * autoregression(rng, n, 1 - 1e-6)
 
 
-def test_chains_with_offsets_of_their_own_do_not_fail_by_the_variance_that_they_share():
+def test_chains_with_offsets_of_their_own_are_inconclusive():
     case = checked(drifting, NORMAL, n=50_000, seeds=2)
     assert case.verdict == "inconclusive"
     assert "disagree" in case.checks[0].message
