@@ -110,7 +110,7 @@ class Law:
         if inverse is not None and not scipy_laws.is_discrete(self.source):
             with contextlib.suppress(ArithmeticError, RuntimeError):  # a root search may give up
                 first, median, third = on_arrays(inverse)(np.array([0.25, 0.5, 0.75]))
-                if np.isfinite(third - first):
+                if np.isfinite([first, third]).all() and np.isfinite(third - first):
                     return float(median), float(third - first) or 1.0
         return float(np.clip(0, *self._range)), 1.0
 

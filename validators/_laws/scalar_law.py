@@ -84,7 +84,7 @@ class ScalarLaw(Law):
             return []  # the whole law lies out there, with room to spare
         ends, inner = self.landmarks[[0, -1]], self.landmarks[[10, -11]]
         # A CDF that ends in a jump, on a side with no bound, has given up on the rest of the tail.
-        gives_up = (ends == inner) & np.isinf(self.support) & (ends != self.near_quantile(0.5))
+        gives_up = (ends == inner) & np.isinf(self.support) & (np.abs(ends) > 2 * sizes.min())
         reaches = (np.abs(ends) > limit) | (gives_up & self.continuous)
         return list(np.copysign(np.inf, ends[reaches]))
 
