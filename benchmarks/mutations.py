@@ -43,7 +43,7 @@ LEVEL = 1e-5  # of the test of one case's law, over all its features
 CPU_SECONDS, WALL_SECONDS, SPARE_BYTES = 20, 600, 2**31
 
 FAILED = "caught: a claim failed"
-BROKE = "caught: it raised, or ran out of time or memory"
+BROKE = "caught: an error, a hang, or an inconclusive verdict"
 MISSED = "missed: the law changed in a registered case"
 ELSEWHERE = "missed: the law changed only at other parameters"
 UNREACHED = "missed: no case reaches the line"
@@ -226,7 +226,7 @@ def judge(folder: Path, originals: list[Case], coverage: Coverage) -> tuple[str,
             _allow(CPU_SECONDS)
             verdict = run_cases([mutated[case.name]], replace(settings, jobs=0)).verdict
             if verdict != "pass":  # whichever it is, the command ends with a code other than 0
-                return BROKE if verdict == "error" else FAILED, f"{case.name}, {verdict}"
+                return FAILED if verdict == "fail" else BROKE, f"{case.name}, {verdict}"
     for case in changed:
         if differs(case, {}, in_law=True):
             return MISSED, case.name
@@ -308,7 +308,7 @@ def main() -> None:
     caught = counts[FAILED] + counts[BROKE]
     missed = counts[MISSED] + counts[ELSEWHERE] + counts[UNREACHED]
     print("\nCaught, of those that change the law:", share(caught, missed))
-    print("Without those that raised or hung:", share(counts[FAILED], missed))
+    print("Without the errors, hangs and inconclusive verdicts:", share(counts[FAILED], missed))
     print("If all other values meant another law:", share(caught, missed + counts[UNSEEN]))
 
 

@@ -93,7 +93,7 @@ def _claim(times: Floats, hurst: float, volatility: float) -> Claim:
 register(
     params={
         "fft,hurst=0.02": {"times": even_grid(3, 37), "hurst": 0.02, "method": "fft"},
-        "fft,hurst=0.98": {"times": even_grid(0.5, 64), "hurst": 0.98, "method": "fft"},
+        "even,hurst=0.98": {"times": even_grid(0.5, 64), "hurst": 0.98, "volatility": 3},
         "cholesky,hurst=0.3": {"times": uneven_grid(10, 24), "hurst": 0.3, "volatility": 2},
     },
     claims=_claim,

@@ -25,14 +25,16 @@ def normal_rational(rng: RandomSource, n: int, mean: float = 0.0, sd: float = 1.
     return np.asarray(mean + sd * np.copysign(z, u - 0.5))
 
 
-def _trapezoid_claim(intervals: int) -> Distribution:
+def _trapezoid_claim(mean: float, sd: float, intervals: int) -> Distribution:
     """The trapezoid rule is off by h²/12 |φ'| and the chords by h²/8 |φ'|; |φ'| peaks at φ(1)."""
     step = 2 * _LIMIT / intervals
     error = (1 / 12 + 1 / 8) * step**2 * stats.norm.pdf(1) + 2 * stats.norm.sf(_LIMIT)
-    return Distribution(stats.norm(), tolerance=float(f"{error:.2g}"))
+    return Distribution(stats.norm(mean, sd), tolerance=float(f"{error:.2g}"))
 
 
-@register(params=[{"intervals": 1000}, {"intervals": 40}], claims=_trapezoid_claim)
+@register(
+    params=[{"intervals": 1000}, {"mean": 5, "sd": 3, "intervals": 40}], claims=_trapezoid_claim
+)
 def normal_trapezoid(
     rng: RandomSource, n: int, mean: float = 0.0, sd: float = 1.0, intervals: int = 1000
 ) -> Floats:

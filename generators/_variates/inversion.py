@@ -99,10 +99,20 @@ def _order_claim(rank: int, size: int, law: Any) -> Distribution:
 
 @register(
     params={
-        "sort_variates": {"rank": 2, "size": 3, "law": stats.expon(), "method": "sort_variates"},
-        "sort_uniforms": {"rank": 2, "size": 3, "law": stats.expon(), "method": "sort_uniforms"},
+        "sort_variates,4_of_5": {
+            "rank": 4,
+            "size": 5,
+            "law": stats.expon(),
+            "method": "sort_variates",
+        },
+        "sort_uniforms,4_of_5": {
+            "rank": 4,
+            "size": 5,
+            "law": stats.expon(),
+            "method": "sort_uniforms",
+        },
         "beta": {"rank": 2, "size": 3, "law": stats.expon()},
-        "second_of_seven": {"rank": 2, "size": 7, "law": stats.norm()},
+        "third_of_seven": {"rank": 3, "size": 7, "law": stats.norm()},
         "beyond_its_isf": {"rank": 10**9, "size": 10**9, "law": stats.f(4, 6)},
         "largest_of_a_million": {"rank": 10**6, "size": 10**6, "law": stats.norm()},
     },
