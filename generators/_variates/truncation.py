@@ -52,7 +52,7 @@ def _claim(law: Any, low: float, high: float) -> Distribution:
         "far_tail": {"law": stats.norm(), "low": 12},
         "beyond_its_cdf": {"law": stats.norm(), "high": -50},
         "generator": {"law": exponential, "low": 0.25, "high": 3},
-        "beyond_its_isf": {"law": stats.poisson(3), "low": 22, "high": 99},
+        "beyond_its_isf": {"law": stats.poisson(3), "low": 22.5, "high": 99},
         "beyond_its_sf": {"law": stats.poisson(300), "low": 1500, "high": 1600},
     },
     claims=_claim,
