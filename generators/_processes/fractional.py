@@ -94,7 +94,7 @@ register(
     params={
         "fft,hurst=0.02": {"times": even_grid(3, 37), "hurst": 0.02, "method": "fft"},
         "even,hurst=0.98": {"times": even_grid(0.5, 64), "hurst": 0.98, "volatility": 3},
-        "tiny_horizon": {"times": uneven_grid(1e-120, 8), "hurst": 0.7},
+        "tiny_horizon": {"times": uneven_grid(1e-120, 8), "hurst": 0.1},
         "cholesky,hurst=0.3": {"times": uneven_grid(10, 24), "hurst": 0.3, "volatility": 2},
     },
     claims=_claim,
