@@ -105,7 +105,7 @@ def _textbook_tables(run: "Run") -> tuple["Table", ...]:
 
     print("Making the textbook's tables", file=sys.stderr, flush=True)
     tables = []
-    for table in textbook._tables(run):
+    for table in textbook.make_tables(run):
         tables.append(table)
         print(f"[table {len(tables)}] {table.title}", file=sys.stderr, flush=True)
     return tuple(tables)

@@ -110,10 +110,10 @@ def tables(run: Run) -> tuple[Table, ...]:
 
     The estimators and the hedge have no cases here. They join a run of the whole suite.
     """
-    return tuple(_tables(run))
+    return tuple(make_tables(run))
 
 
-def _tables(run: Run) -> Iterator[Table]:
+def make_tables(run: Run) -> Iterator[Table]:
     results = {case.name: case for case in run.cases}
     n = min(run.settings.n or N, _MAX_DRAWN)
     seeds = _seeds(run)

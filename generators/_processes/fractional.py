@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from scipy import fft
 
 from variatebench.generators._processes.factors import correlated_normals
-from variatebench.generators._processes.grids import even_grid, uneven_grid
+from variatebench.generators._processes.grids import even_grid, running_sum, uneven_grid
 from variatebench.generators._registry import register
 from variatebench.generators._variates.inputs import draw_count
 from variatebench.validators import Claim, GaussianProcess
@@ -24,6 +24,7 @@ from variatebench.validators._data.arguments import (
 from variatebench.validators._data.types import Floats
 
 _EXTREME = 1e100  # beyond such a horizon, its square may leave the range of doubles
+_FAINT = 1e-4  # a step that moves the path by a lesser share is lost in the path's own covariance
 _BLOCK = 2**15  # complex numbers transformed at a time, within the cache
 
 
@@ -52,9 +53,24 @@ def fractional_brownian(
         return _by_fft(rng, n, steps, hurst, volatility * h**hurst)
     if not 1 / _EXTREME < times[-1] < _EXTREME:  # the law is self-similar
         volatility, times = volatility * times[-1] ** hurst, times / times[-1]
+    if (np.diff(times) ** hurst < _FAINT * times[1:] ** hurst).any():
+        noise = correlated_normals(rng, n, _increment_covariance(times, hurst))
+        return volatility * running_sum(noise, 0.0)
     powers = times ** (2 * hurst)
     cov = (powers[:, None] + powers - np.abs(times[:, None] - times) ** (2 * hurst)) / 2
     return volatility * correlated_normals(rng, n, cov)
+
+
+def _increment_covariance(times: Floats, hurst: float) -> Floats:
+    """Each entry takes its inner difference over the shorter step, where nothing cancels."""
+    widths, power = np.diff(times), 2 * hurst
+    before = np.arange(times.size) <= np.arange(widths.size)[:, None]
+    gaps = np.where(before, times[:-1, None] - times, times - times[1:, None])
+    with np.errstate(all="ignore"):
+        growth = gaps**power * np.expm1(power * np.log1p(widths[:, None] / gaps))
+    growth = np.where(np.isfinite(growth), growth, widths[:, None] ** power)
+    cov = np.diff(np.where(before, -growth, growth), axis=1) / 2
+    return np.where(widths[:, None] <= widths, cov, cov.T)
 
 
 def _by_fft(rng: np.random.Generator, n: int, steps: int, hurst: float, scale: float) -> Floats:

@@ -60,9 +60,13 @@ def ito_gaussian(
     cuts = array("breaks", np.ravel(breaks), 1) if np.size(breaks) else np.empty(0)
     mu, sigma = as_function("drift", drift), as_function("volatility", volatility)
     means = step_integrals("drift", mu, times, cuts)
-    variances = step_integrals("the square of volatility", lambda t: sigma(t) ** 2, times, cuts)
+    size = np.abs(on_times("volatility", volatility, (times[1:] + times[:-1]) / 2)).max()
+    unit = 1.0 if size == 0 or 1e-100 < size < 1e100 else float(size)  # keeps the square a double
+    squares = step_integrals(
+        "the square of volatility", lambda t: (sigma(t) / unit) ** 2, times, cuts
+    )
     normals = rng.standard_normal((n, means.size))
-    return running_sum(means + np.sqrt(variances) * normals, start)
+    return running_sum(means + unit * np.sqrt(squares) * normals, start)
 
 
 def ornstein_uhlenbeck(

@@ -57,7 +57,10 @@ def gbm(
     """
     log_drift = finite("drift", drift) - non_negative("volatility", volatility) ** 2 / 2
     start = positive("start", start)
-    return start * np.exp(brownian_motion(rng, n, times, drift=log_drift, volatility=volatility))
+    logs = brownian_motion(rng, n, times, drift=log_drift, volatility=volatility)
+    if np.abs(logs).max(initial=0) < 700:
+        return start * np.exp(logs)
+    return np.where(logs == 0, start, np.exp(np.log(start) + logs))  # the factor alone is no double
 
 
 def correlated_gbm(

@@ -82,8 +82,16 @@ def milstein(
     def along_itself(t: float, x: Floats, b: Floats, h: float) -> Floats:
         if slope is None:
             shift = 1e-4 * h**0.5
-            above, below = (problem.diffusion(t, x + s * b) for s in (shift, -shift))
-            return np.asarray((np.asarray(above) - below) / (2 * shift))
+            with np.errstate(invalid="ignore"):
+                above, below = (problem.diffusion(t, x + s * b) for s in (shift, -shift))
+            slopes = np.asarray((np.asarray(above) - below) / (2 * shift))
+            if np.isnan(slopes).any():  # a shift left the domain, as that of √x ends at 0
+                room = 1e-4 * np.abs(x) / np.maximum(np.abs(b), np.finfo(float).tiny)
+                room = room if x.ndim == 1 else room.min(axis=1, keepdims=True)
+                shifts = np.clip(room, np.finfo(float).tiny, shift)
+                above, below = (problem.diffusion(t, x + s * b) for s in (shifts, -shifts))
+                slopes = np.where(np.isnan(slopes), (above - below) / (2 * shifts), slopes)
+            return slopes
         if x.ndim == 1:
             return _fitted("derivative", slope(t, x), x.shape) * b
         return _product(_fitted("derivative", slope(t, x), (*x.shape, x.shape[1])), b)

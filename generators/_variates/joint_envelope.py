@@ -16,11 +16,10 @@ from variatebench.validators._data.types import Array, Floats, Function, RandomS
 
 _PILOT = 2**14
 _STARTS, _TRIES = 8, 64
-_MOST_ROUNDS, _PATIENCE = (
-    1000,
-    12,
-)  # the climb ends after so many rounds that gained next to nothing
+_MOST_ROUNDS = 1000
+_PATIENCE = 12  # the climb ends after so many rounds that gained next to nothing
 _MARGIN = 1 + 1e-5  # for what the climb leaves of a peak
+_HOPELESS = 1e7  # times the mean ratio, which is the proposals that one draw would take
 _STRIP = (0, 3), stats.expon(scale=2)
 
 
@@ -95,6 +94,7 @@ def joint_peak(density: Function, law: Joint) -> tuple[Floats, float]:
     pilot = law.points(rng, _PILOT)
     ratios = _ratios(density, law, pilot)
     require(ratios.max() > 0, "the largest density under the proposal", 0, "be positive")
+    typical = ratios.mean()
     spread, best = stats.iqr(pilot, axis=0), np.argsort(ratios)[-_STARTS:]
     x, heights, rows = pilot[best], ratios[best], np.arange(_STARTS)
     record = []
@@ -110,7 +110,15 @@ def joint_peak(density: Function, law: Joint) -> tuple[Floats, float]:
         record.append(heights)
         if len(record) > _PATIENCE and (heights < record[-1 - _PATIENCE] * (1 + 1e-7)).all():
             break
-    return x[heights.argmax()], float(heights.max() * _MARGIN)
+    place, peak = x[heights.argmax()], float(heights.max() * _MARGIN)
+    far_out = ((place < pilot.min(axis=0) - spread) | (place > pilot.max(axis=0) + spread)).any()
+    refuse_where(
+        np.array([far_out and peak > _HOPELESS * typical]),
+        "the proposal's tails are too light: density over proposal must be bounded",
+        np.array([peak]),
+        *place[:, None],
+    )
+    return place, peak
 
 
 def _ratios(density: Function, law: Joint, x: Floats) -> Floats:

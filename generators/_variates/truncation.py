@@ -25,6 +25,7 @@ from variatebench.validators._data.types import Array, Floats, RandomSource
 from variatebench.validators._laws.scipy_laws import is_discrete, is_integer
 
 _LEVELS = 1e9  # distinct values that the CDF must have within the interval, to be inverted
+_FEWEST_LEVELS = 1e6  # that will do where the masses are too many for a table
 _SMALLEST_MASS = 1e-280  # times the least uniform, it is still a full double
 _NEGLIGIBLE = 45.0  # a share of e^-45 is less than a uniform can select
 _LONGEST_TABLE = 10**7
@@ -79,7 +80,11 @@ def truncated(
     if upper:
         first, last = method_of("law", law, "sf")(ends)
     if not _resolved(first, last) and offers(law, "logpmf" if is_discrete(law) else "logpdf"):
-        return _by_density(rng, n, law, *ends, from_low=upper)
+        drawn = _by_density(rng, n, law, *ends, from_low=upper)
+        if drawn is not None:
+            return drawn
+        rule = f"span at most {_LONGEST_TABLE:,} integers, where the CDF cannot be inverted"
+        require(_resolved(first, last, _FEWEST_LEVELS), "the interval", (low, high), rule)
     _require_mass(first != last, low, high)
     levels = first + (last - first) * open_uniforms(rng, n)
     inside = np.clip(levels, *sorted([np.nextafter(first, last), np.nextafter(last, first)]))
@@ -90,17 +95,20 @@ def _require_mass(holds: object, low: float, high: float) -> None:
     require(holds, f"the mass of law in ({low:g}, {high:g}]", 0, "be a positive double")
 
 
-def _resolved(first: float, last: float) -> bool:
+def _resolved(first: float, last: float, levels: float = _LEVELS) -> bool:
     """A tail that is computed as 1 - cdf shows it, by being a multiple of 2^-54."""
     larger = max(first, last)
     spacing = 2.0**-54 if larger * 2.0**54 % 1 == 0 else np.spacing(larger)
-    return bool(abs(last - first) > max(_LEVELS * spacing, _SMALLEST_MASS))
+    return bool(abs(last - first) > max(levels * spacing, _SMALLEST_MASS))
 
 
 def _by_density(
     rng: RandomSource, n: int, law: Any, low: float, high: float, *, from_low: bool
-) -> Floats:
-    """Strata that double in width, from the end nearer to the law's bulk until no mass is left."""
+) -> Floats | None:
+    """Strata that double in width, from the end nearer to the law's bulk until no mass is left.
+
+    None for a law on the integers whose masses are too many for a table.
+    """
     whole = is_integer(law)
     _require_mass(whole or not is_discrete(law), low, high)
     log_density = method_of("law", law, "logpmf" if whole else "logpdf", checked=False)
@@ -112,14 +120,14 @@ def _by_density(
         steps = 2.0 ** np.arange(0 if whole else -1022, 1023)
         x = np.clip(anchor + sign * np.append(0, steps), lowest, highest)
         x = x[np.append(True, np.diff(x) != 0)]
-        heights = np.fmax(log_density(x), -np.inf)
+        heights = np.where(np.isfinite(heights := log_density(x)), heights, -np.inf)
         weights = np.fmax(heights + np.log(np.abs(x - anchor) + whole), -np.inf)
     _require_mass(np.isfinite(weights.max()), low, high)
     end = min(np.flatnonzero(weights > weights.max() - _NEGLIGIBLE)[-1] + 1, x.size - 1)
     top = heights[weights.argmax()]
     if whole:
-        rule = f"span at most {_LONGEST_TABLE:,} integers, where the CDF cannot be inverted"
-        require(abs(x[end] - anchor) <= _LONGEST_TABLE, "the interval", (low, high), rule)
+        if abs(x[end] - anchor) > _LONGEST_TABLE:
+            return None
         points = np.arange(min(anchor, x[end]), max(anchor, x[end]) + 1)
         return np.asarray(points[choose(rng, n, np.exp(log_density(points) - top))])
     start = max(int((weights > weights.max() - 2).argmax()), 1)

@@ -8,6 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import special, stats
 
+import variatebench as vb
 from variatebench import generators as g
 from variatebench.generators._processes.hedging_claims import pnl_variance
 
@@ -236,3 +237,59 @@ def test_the_variance_of_a_fine_hedge_is_that_of_kamal_and_derman():
     vega = 100 * stats.norm.pdf(0.15 * 0.5**0.5) * 0.5**0.5
     variance = pnl_variance(0.3, 0.3, 100, 100, np.linspace(0, 0.5, 501))
     assert variance == pytest.approx(np.pi / 4 * (0.3 * vega) ** 2 / 500, rel=0.04)
+
+
+def test_a_heavy_tail_on_the_integers_is_inverted_where_no_table_fits():
+    x = g.truncated(np.random.default_rng(0), 40, stats.zipf(3), low=3000)
+    assert x.min() > 3000
+    assert stats.kstest(x / 3000, stats.pareto(2).cdf).pvalue > 1e-3
+
+
+def test_masses_that_scipy_loses_far_out_count_as_none():
+    law = stats.skellam(3, 3)
+    x = g.truncated(np.random.default_rng(0), 4000, law, low=25)
+    share = law.pmf(26) / law.pmf(np.arange(26, 80)).sum()
+    assert stats.binomtest(int((x == 26).sum()), x.size, share).pvalue > 1e-3
+
+
+@pytest.mark.parametrize("hurst", [0.3, 0.5, 0.9])
+def test_a_tiny_step_of_fractional_motion_keeps_its_law(hurst):
+    times = np.array([0, 0.5, 0.5 + 1e-10, 1, 1 + 1e-9])
+    paths = g.fractional_brownian(np.random.default_rng(0), 40_000, times, hurst)
+    assert np.diff(paths).std(axis=0) == pytest.approx(np.diff(times) ** hurst, rel=0.02)
+    assert paths[:, 1:].std(axis=0) == pytest.approx(times[1:] ** hurst, rel=0.02)
+
+
+def test_milstein_differentiates_beside_the_end_of_a_domain():
+    dw, root = np.array([[0.3], [0.1]]), lambda t, x: np.sqrt(x)
+    exact = g.milstein(dw, 0.1, 0, root, 1e-10, derivative=lambda t, x: 0.5 / np.sqrt(x))
+    assert g.milstein(dw, 0.1, 0, root, 1e-10) == pytest.approx(exact, rel=1e-6)
+
+
+@pytest.mark.parametrize("scale", [1e-200, 1e200])
+def test_ito_gaussian_takes_a_volatility_whose_square_is_no_double(scale):
+    scaled, plain = (
+        g.ito_gaussian(np.random.default_rng(0), 5, [0, 1, 3], volatility=v) for v in (scale, 1)
+    )
+    assert scaled / scale == pytest.approx(plain)
+
+
+def test_gbm_grows_by_a_factor_that_is_no_double():
+    paths = g.gbm(np.random.default_rng(0), 1, [0, 1], drift=800, volatility=0, start=1e-300)
+    assert np.log(paths[0]) == pytest.approx(np.log(1e-300) + np.array([0, 800]))
+
+
+def test_a_light_proposal_in_the_plane_is_refused_with_the_place():
+    with pytest.raises(vb.UsageError, match=r"must be bounded.* at x = "):
+        g.rejection(
+            np.random.default_rng(0),
+            10,
+            lambda x, y: (1 + x * x + y * y) ** -2,
+            [stats.norm(), stats.norm()],
+        )
+
+
+def test_covariances_whose_product_underflows_are_judged():
+    params = {"times": np.array([0, 1, 3, 4]) * 1e-120, "hurst": 0.7}
+    run = vb.check(g.fractional_brownian, params=params, n=2000, seeds=2)
+    assert run.verdict == "pass"

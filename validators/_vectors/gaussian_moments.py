@@ -151,7 +151,7 @@ def _compare(
 ) -> Family:
     varies = np.diag(claimed) > 0
     first, second = np.nonzero(np.triu(np.outer(varies, varies)))
-    scale = np.sqrt(np.diag(claimed)[first] * np.diag(claimed)[second])
+    scale = np.sqrt(np.diag(claimed)[first]) * np.sqrt(np.diag(claimed)[second])
     rho = claimed[first, second] / scale
     # Jitter in a nearly singular covariance is forgiven, like rounding.
     off = shrink((observed - claimed)[first, second] / scale, 10 * slack + 1e-5)

@@ -31,7 +31,7 @@ class Support(Validator[Claim]):
         if tally["problems"]:
             return Finding.impossible(tally["problems"][0])
         draws = tally["draws"]
-        ruled_out = f"Nothing impossible in {draws:,} draws"
+        ruled_out = f"Nothing that the claim forbids in {draws:,} draws"
         if draws >= 100:
             ruled_out += f", so its rate is below {BOUND_COUNT / draws:.2g}"
         return Finding(0, 1.0, ruled_out=ruled_out)
