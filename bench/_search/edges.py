@@ -18,7 +18,8 @@ _SAME = 1e-9  # points this close on the ruler are a landmark and the doubles be
 
 class Edge(NamedTuple):
     inside: Point
-    outside: Point | None  # None where the range ends
+    outside: Point | None  # None where the range ends, or the edge is vague
+    vague: bool = False  # the fault is so rare that a clean point beyond `inside` shows nothing
 
 
 def transparent(kind: Kind) -> tuple[Kind, ...]:
@@ -47,8 +48,26 @@ class Line:
 
     def _edge(self, direction: int) -> Steps[Edge]:
         edge = self._walk(direction)
-        repeatable = self._kind != Kind.HANG and not self._survey.readings[self._witness].rare
-        if repeatable and edge.inside == self._witness and edge.outside:
+        if not self._is_rare(edge):
+            edge = yield from self._narrow(edge, direction)
+        return self._last_seen(edge, direction) if self._is_rare(edge) else edge
+
+    def _is_rare(self, edge: Edge) -> bool:
+        stretch = self.between(*sorted([self._witness, edge.inside]))
+        return self._kind == Kind.IMPOSSIBLE and not self._survey.rare.isdisjoint(stretch)
+
+    def _last_seen(self, edge: Edge, direction: int) -> Edge:
+        """The farthest point with rare impossible output, whatever passed on the way."""
+        inside = edge.inside
+        for point in self._beyond(inside, direction):
+            if point in self._survey.rare:
+                inside = point
+            elif self._survey.readings[point].kind not in (Kind.PASS, *UNJUDGED):
+                break
+        return Edge(inside, None, vague=bool(self._beyond(inside, direction)))
+
+    def _narrow(self, edge: Edge, direction: int) -> Steps[Edge]:
+        if self._kind != Kind.HANG and edge.inside == self._witness and edge.outside:
             # It may be a fault of one value alone, which no bisection would ever close in on.
             next_one = self._at(self._axis.beside(self._witness[self._index])[direction > 0])
             if (yield from self._survey.probe(next_one)).kind != self._kind:
@@ -86,7 +105,7 @@ class Line:
         return Edge(inside, None)
 
     def _bisect(self, edge: Edge, looking: bool) -> Steps[Edge]:
-        inside, outside = edge
+        inside, outside = edge.inside, edge.outside
         halvings, width = _BY_LOOKS if looking else _BY_PROBES
         if self._kind == Kind.HANG:
             halvings, width = _OF_A_HANG

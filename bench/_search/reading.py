@@ -43,6 +43,11 @@ _FEW_OFFENDERS = re.compile(
     r"(?<![\d,])[1-4] of [\d,]{5,} "
 )  # a sample of the same size may well have none
 _ABOUT_THE_REFERENCE = re.compile(r"The (law's|reference)")
+# Errors that no extreme value explains, unless numpy is stumbling over an integer beyond 64 bits.
+_SLIP = re.compile(
+    r"(Attribute|Name|UnboundLocal|Import|ModuleNotFound|Key|Type)Error: (?!.*(ufunc|dtype))"
+)
+_NOT_OF_THE_LAW = ("support", "reproducible")  # a law of one value has these checks too
 
 
 @dataclass(frozen=True)
@@ -65,8 +70,9 @@ class Reading:
 
     @property
     def lead(self) -> str:
-        """The validator whose pass says the most."""
-        return next((check.validator for check in ruled_out(self.result)), "")
+        """The validator whose pass says the most; none, if the law was not put to a test."""
+        leads = (check.validator for check in ruled_out(self.result))
+        return next((lead for lead in leads if lead not in _NOT_OF_THE_LAW), "")
 
     def brief(self) -> "Reading":
         """Of a pass, only what it rules out: there are hundreds."""
@@ -79,7 +85,7 @@ class Reading:
 def read(result: CaseResult, settings: Settings, error: CapturedError | None = None) -> Reading:
     """`error` is what ended the case while a task was under way, if anything did."""
     if result.verdict == "error" and result.message:
-        return Reading(blame(error) if error else Kind.UNTRUSTED, result, settings)
+        return Reading(blame(error) if error else _of_claim(result.message), result, settings)
     p_values = [
         c.p_value for c in result.checks if c.verdict in ("pass", "fail") and c.p_value is not None
     ]
@@ -108,7 +114,13 @@ def timed_out(message: str) -> bool:
     return message.startswith(("Timed out", f"{Overdue.__module__}.{Overdue.__name__}"))
 
 
+def _of_claim(message: str) -> Kind:
+    """A claim may give out at extreme parameters, but a slip in its code has to be mended."""
+    return Kind.ERROR if _SLIP.match(message) else Kind.UNTRUSTED
+
+
 def blame(error: CapturedError) -> Kind:
+    """No error is a refusal by its type alone: a probe finds that out."""
     if error.kind is None:  # the process was lost, and left only its stack
         if _IN_THE_REFERENCE.search(error.traceback):
             return Kind.UNTRUSTED
@@ -118,7 +130,5 @@ def blame(error: CapturedError) -> Kind:
     if error.kind is OutputError:
         return Kind.UNTRUSTED if _ABOUT_THE_REFERENCE.match(error.message) else Kind.ERROR
     if not error.drawing:
-        return Kind.UNTRUSTED
-    if timed_out(error.message):
-        return Kind.HANG
-    return Kind.REFUSED if error.kind is ValueError else Kind.ERROR
+        return _of_claim(error.message)
+    return Kind.HANG if timed_out(error.message) else Kind.ERROR

@@ -24,7 +24,7 @@ from variatebench.reports._summary.wording import count
 from variatebench.validators._data.spelling import spell_point
 
 Replay = Callable[[Case, Settings], str]
-_LEAST_JUDGED = 0.1  # of the points that the generator accepts, for a pass to mean anything
+_LEAST_JUDGED = 0.5  # of the points that the generator accepts, for a pass to mean anything
 
 
 def conclude(
@@ -46,7 +46,7 @@ def conclude(
         blank, notes=tuple(notes), search=SearchResult(dict(kinds), tuple(described), maps(survey))
     )
     if not found:
-        return _without_regions(result, survey, bool(loose))
+        return _without_regions(result, survey, earlier, bool(loose))
     leads = [_lead(survey, one, region) for one, region in zip(found, described, strict=True)]
     first = survey.readings[found[0].witness].result
     others = [check for check in first.checks[1:] if check.verdict == "fail"]
@@ -87,7 +87,9 @@ def _lead(survey: Survey, found: Found, region: Region) -> CheckResult:
     return replace(survey.readings[found.witness].result.checks[0], message=message)
 
 
-def _without_regions(result: CaseResult, survey: Survey, doubts: bool) -> CaseResult:
+def _without_regions(
+    result: CaseResult, survey: Survey, earlier: Sequence[Point], doubts: bool
+) -> CaseResult:
     readings = survey.readings
     judged = survey.points(Kind.PASS, Kind.WEAK)
     tried = [point for point in judged if readings[point].tried]
@@ -99,7 +101,15 @@ def _without_regions(result: CaseResult, survey: Survey, doubts: bool) -> CaseRe
     if not judged:
         return replace(result, message="No point could be judged.")
     if len(judged) < _LEAST_JUDGED * (len(judged) + unjudged):
-        return replace(result, message=f"Only {count(len(judged), 'point')} could be judged.")
+        share = f"{len(judged):,} of {count(len(judged) + unjudged, 'point')}"
+        return replace(result, message=f"Only {share} could be judged.")
+    for point in earlier:
+        if (kind := readings[point].kind) in (Kind.REFUSED, Kind.UNTRUSTED):
+            told = (
+                f"{wording.at(survey, point)} an earlier run broke, and this one cannot show that "
+                f"it is mended ({kind}). If that is as intended, leave the point out of the range."
+            )
+            return replace(result, message=told)
     if not tried:
         return replace(result, message="Probes passed, but no full check of a point did.")
     example = survey.plainest(tried)

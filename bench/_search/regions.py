@@ -1,5 +1,6 @@
 """From points that look broken to regions, each with a witness that a trial has confirmed."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,6 +15,7 @@ from variatebench._search.simplicity import complexity, decade_towards_one, simp
 from variatebench._search.steps import Steps, together
 from variatebench._search.survey import Survey
 from variatebench.generators._between import as_given
+from variatebench.validators._data.types import Floats
 
 MOST_REGIONS = 6
 _MOST_BRIDGES = 60  # points tried halfway between a cluster and a region
@@ -35,6 +37,12 @@ class Found:
             return not moved or point in self.members
         lower, upper = self.edges[moved[0]]
         return lower.inside <= point <= upper.inside
+
+
+def _ranks(values: Sequence[float]) -> Floats:
+    """Python does the comparing, since numpy has no type for an integer beyond 64 bits."""
+    order = {value: place for place, value in enumerate(sorted(set(values)))}
+    return np.asarray(stats.rankdata([order[value] for value in values]))
 
 
 class Regions:
@@ -87,7 +95,7 @@ class Regions:
         """
         readings, kind = self._survey.readings, self._survey.readings[start].kind
         points = sorted(p for p, r in readings.items() if r.kind not in transparent(kind))
-        columns = [stats.rankdata(np.array(c, object)) for c in zip(*points, strict=True)]
+        columns = [_ranks(column) for column in zip(*points, strict=True)]
         places = np.column_stack(columns)
         tree, count = KDTree(places), min(4 * len(start) + 1, len(points))
         waiting = [points.index(start)]

@@ -1,9 +1,8 @@
 """The search of one case's ranges. To the runner it looks like a `Trial`."""
 
 import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -13,8 +12,8 @@ from variatebench._judging.seeds import seeds_of
 from variatebench._judging.trial import build_claims
 from variatebench._search import plan
 from variatebench._search.constants import constants_of
+from variatebench._search.earlier import earlier_points
 from variatebench._search.explore import away_from_failures, climb, cover
-from variatebench._search.plan import Point
 from variatebench._search.reading import Kind
 from variatebench._search.record import conclude
 from variatebench._search.regions import Regions
@@ -23,7 +22,6 @@ from variatebench._search.steps import Steps, together
 from variatebench._search.survey import Survey
 from variatebench._search.tasks import AtPoint
 from variatebench._suites.settings import Settings
-from variatebench.generators._between import as_given
 from variatebench.generators._registry import Case
 from variatebench.reports._record.results import CaseResult
 from variatebench.validators import Claim, UsageError
@@ -47,7 +45,7 @@ class Search:
         self.case, self._replay = case, replay
         self._survey = Survey(case, settings, alpha)
         self._probes = settings.probes or plan.default_probes(self._survey.axes)
-        self._earlier = self._fitting(settings.witnesses.get(case.name, ()))
+        self._earlier = earlier_points(case, settings.witnesses)
         rng = np.random.default_rng(next(seeds_of(case.name, replace(settings, seed_list=()))))
         self._waves = plan.waves(self._survey.axes, constants_of(case.function), self._probes, rng)
         self._record = CaseResult(
@@ -120,16 +118,6 @@ class Search:
         self._batch = [replace(task, slot=slot) for slot, task in enumerate(batch)]
         self._outcomes = {}
         return list(self._batch)
-
-    def _fitting(self, witnesses: Sequence[Mapping[str, Any]]) -> list[Point]:
-        """Those that are still points of the ranges."""
-        ranges = self.case.ranges
-        points = (
-            tuple(as_given(witness[name], between) for name, between in ranges.items())
-            for witness in witnesses
-            if all(witness.get(name) in between for name, between in ranges.items())
-        )
-        return list(dict.fromkeys(points))
 
     def _describe_claims(self) -> None:
         """By an example. Claims that can be built nowhere are a mistake, as in any other case."""

@@ -36,6 +36,7 @@ class Survey:
         self.axes = [Axis(name, between) for name, between in case.ranges.items()]
         self.readings: dict[Point, Reading] = {}  # the weightiest at each point
         self.scores: dict[Point, float] = {}  # of the probes alone, which can be compared
+        self.rare: set[Point] = set()  # where a probe can miss the impossible output
         self.trials_left = MOST_TRIALS
         self.probe_size = min(settings.n, max(settings.n // _PROBE_SHARE, _SMALLEST_PROBE))
         self._share = alpha / MOST_TRIALS
@@ -57,12 +58,13 @@ class Survey:
 
     def usual_lead(self) -> str:
         leads = Counter(self.readings[point].lead for point in self.points(Kind.PASS))
-        return max(leads, key=leads.__getitem__, default="")
+        return max(filter(None, leads), key=leads.__getitem__, default="")
 
     def plainest(self, points: Sequence[Point]) -> Point:
         """The simplest that is typical: at 0 or 1, a law often has one value and shows nothing."""
         usual = self.usual_lead()
-        return min(points, key=lambda p: (self.readings[p].lead != usual, complexity(p)))
+        leads = {point: self.readings[point].lead for point in points}
+        return min(points, key=lambda p: (not leads[p], leads[p] != usual, complexity(p)))
 
     def probe(self, point: Point) -> Steps[Reading]:
         """A small check that gives no verdict."""
@@ -113,7 +115,7 @@ class Survey:
         # What is impossible or raises was seen, whether or not other seeds show it again.
         certain = before.kind == Kind.IMPOSSIBLE and reading.kind != Kind.IMPOSSIBLE
         if not (certain or (before.kind in ERRORS and reading.kind not in BROKEN)):
-            self.readings[point] = replace(reading, tried=True)
+            self._keep(point, replace(reading, tried=True))
         return self.readings[point]
 
     def _explore(self, point: Point, what: str, n: int, seeds: int, deadline: float) -> Steps[None]:
@@ -147,4 +149,9 @@ class Survey:
                 settings=replace(reading.settings, timeout=deadline),
                 overdue=True,
             )
+        self._keep(point, reading)
+
+    def _keep(self, point: Point, reading: Reading) -> None:
         self.readings[point] = reading
+        if reading.rare:
+            self.rare.add(point)

@@ -5,12 +5,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
-from variatebench._judging import drawing
 from variatebench._judging.captured import CapturedError
 from variatebench._judging.measure import Outcome, Task, measure
 from variatebench._judging.trial import Trial, build_claims
 from variatebench._search.alarm import Overdue, alarm
-from variatebench._search.reading import Kind, Reading, blame, read
+from variatebench._search.reading import Kind, Reading, read
+from variatebench._search.refusal import refusal
 from variatebench._suites.settings import Settings
 from variatebench.generators._registry import Case
 from variatebench.reports._record.results import CaseResult
@@ -75,21 +75,18 @@ class Probe(AtPoint):
             outcome = measure(fixed, trial.claims, replace(task, first_stage=False))
             error_seen = outcome.error
             tasks += trial.take(task, outcome)
-        return Probed(reading=read(trial.result, self.settings, error_seen).brief())
+        reading = read(trial.result, self.settings, error_seen).brief()
+        if error_seen and error_seen.drawing and error_seen.kind is ValueError:
+            reading = self._refused(fixed, trial.claims) or reading
+        return Probed(reading=reading)
 
     def _without_claim(self, case: Case, result: CaseResult) -> Reading:
         """Where the law does not exist, the generator often says so more plainly."""
-        try:
-            drawing.values_per_draw(case, [_AnyOutput()], 1)
-        except Exception as error:
-            if blame(captured := CapturedError.of(error)) == Kind.REFUSED:
-                return Reading(Kind.REFUSED, failed(case, captured), self.settings)
-        return Reading(Kind.UNTRUSTED, result, self.settings)
+        return self._refused(case, [Claim()]) or read(result, self.settings)
 
-
-class _AnyOutput(Claim):
-    def values_per_draw(self) -> None:
-        """Unknown, so that the generator is asked for a few draws."""
+    def _refused(self, case: Case, claims: Sequence[Claim]) -> Reading | None:
+        error = refusal(case, claims)
+        return Reading(Kind.REFUSED, failed(case, error), self.settings) if error else None
 
 
 def failed(case: Case, error: CapturedError) -> CaseResult:

@@ -46,7 +46,9 @@ def extent(survey: Survey, found: Found) -> str:
     sentences = []
     for index, (axis, (lower, upper)) in enumerate(zip(survey.axes, found.edges, strict=True)):
         (below, first), (above, last) = (_sides(axis, index, edge) for edge in (lower, upper))
-        if lower.inside == upper.inside:
+        if lower.vague or upper.vague:
+            inside = f"at {first}" if first == last else f"at least from {first} to {last}"
+        elif lower.inside == upper.inside:
             beside = axis.beside(lower.inside[index])
             alone = all(e.outside is None or e.outside[index] in beside for e in (lower, upper))
             inside = f"at {first} alone" if alone else f"at {first}"
@@ -64,10 +66,10 @@ def extent(survey: Survey, found: Found) -> str:
         )
         parts = filter(None, [before, f"{_VERBS[found.kind]} {inside}", after])
         sentences.append(f"Along {axis.name} it {', '.join(parts)}.")
-    if rare := sorted(point for point in found.members if survey.readings[point].rare):
+    if rare := found.kind == Kind.IMPOSSIBLE and sorted(found.members & survey.rare):
         sentences.append(
             f"At {count(len(rare), 'point')} ({whereabouts(survey, rare)}) such values were so "
-            "rare that the edges are uncertain."
+            "rare that the edges are uncertain: a point that showed none may have them too."
         )
     return " ".join(sentences)
 
