@@ -11,6 +11,7 @@ import pytest
 
 from variatebench._execution.runner import assemble, run_cases
 from variatebench._pytest.host import Host
+from variatebench._search.earlier import without_ends
 from variatebench._suites.plugins import load_plugins
 from variatebench._suites.settings import resolve
 from variatebench.generators._registry import USER, Case
@@ -108,7 +109,7 @@ def witnesses_of(test: str, known: Witnesses) -> Witnesses:
     """The witnesses of one test's cases, under the names that they had before `gather`."""
     found: dict[str, tuple[Mapping[str, Any], ...]] = {}
     for name, points in known.items():
-        if test.endswith(f"::{name}") or name.startswith(f"{test}: "):
+        if without_ends(test).endswith(f"::{without_ends(name)}") or name.startswith(f"{test}: "):
             own = re.sub(r" #\d+$", "", name.removeprefix(f"{test}: "))
             found[own] = (*found.get(own, ()), *points)
     return found

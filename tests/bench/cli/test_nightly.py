@@ -117,6 +117,8 @@ def test_a_test_gets_the_witnesses_of_its_own_cases():
     known = {name: ({"x": index},) for index, name in enumerate(names)}
     assert witnesses_of("t.py::test_a", known) == {"f": ({"x": 0}, {"x": 1})}
     assert witnesses_of("t.py::g[k=1]", known) == {"g[k=1]": ({"x": 3},)}
+    narrower = {"h[x=1..5]": ({"x": 3},)}
+    assert witnesses_of("t.py::h[x=1..50]", narrower) == narrower
 
 
 def test_the_manual_shows_the_workflow_that_is_tested():

@@ -184,5 +184,5 @@ def test_register_returns_the_function_and_check_finds_its_cases(tmp_path, monke
 
 def test_a_built_in_claim_is_not_stretched_to_parameters_that_it_ignores():
     assert vb.check(vb.generators.exponential, params={"rate": 7}, n=2000).passed
-    with pytest.raises(vb.UsageError, match="do not cover this mean"):
-        vb.check(vb.generators.normal_trapezoid, params={"mean": 5})
+    with pytest.raises(vb.UsageError, match="do not cover this steps"):
+        vb.check(vb.generators.markov_chain, params={"steps": 12345})
