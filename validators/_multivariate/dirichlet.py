@@ -5,12 +5,16 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import stats
 
+from variatebench.validators._data.arguments import require
 from variatebench.validators._data.types import Floats
 from variatebench.validators._laws.resolution import Resolution
 from variatebench.validators._multivariate.joint_law import JointLaw
 from variatebench.validators._multivariate.margins import Margin, of_entries, some
 from variatebench.validators._multivariate.precision import RESOLVED, first_of, leeway
 from variatebench.validators._multivariate.sticks import later_sums, stick_uniforms
+
+# With both shapes at 1e11, scipy 1.17's beta CDF is off by 0.002; at 1e-200, by a third.
+_LIGHTEST, _HEAVIEST = 1e-100, 1e10
 
 
 class Dirichlet(JointLaw):
@@ -19,6 +23,11 @@ class Dirichlet(JointLaw):
     def __init__(self, alpha: Floats) -> None:
         super().__init__("dirichlet", alpha.shape, alpha=alpha)
         self._alpha = alpha
+        # A share's beta law has its own weight as one shape, and a sum of others as the second.
+        ordered = np.sort(alpha)
+        sound = (ordered[:-1] <= _HEAVIEST).all() and (ordered[1:] >= _LIGHTEST).all()
+        rule = f"have at most one weight above {_HEAVIEST:g}, and one below {_LIGHTEST:g}"
+        require(sound, "alpha", alpha, f"{rule}: beyond them, scipy's beta CDF is unsound")
 
     def violation(self, x: Floats, resolution: Resolution) -> str:
         totals = x.sum(axis=1)

@@ -257,3 +257,14 @@ def test_a_pinned_end_whose_variance_is_rounding_noise_passes():
     case = vb.check(bridge, claim, n=6000, seeds=2).cases[0]
     assert case.verdict == "pass"
     assert any("but for coordinate 2" in check.message for check in case.checks)
+
+
+@pytest.mark.parametrize("alpha", [[1e10] * 3, [1e-100] * 3, [1e-300, 1, 1e20]])
+def test_a_dirichlet_law_is_judged_as_far_as_the_beta_cdf_is_sound(alpha):
+    assert lead(lambda rng, n: rng.dirichlet(alpha, n), stats.dirichlet(alpha))[0] == "pass"
+
+
+@pytest.mark.parametrize("weight", [1e13, 1e-200])
+def test_a_dirichlet_law_beyond_the_beta_cdf_is_refused(weight):
+    with pytest.raises(vb.UsageError, match="beta CDF is unsound"):
+        vb.Distribution(stats.dirichlet([weight] * 3))
