@@ -47,7 +47,7 @@ def _chi_square(x: Any, claim: Distribution) -> float:
     expected = np.diff(claim.scalar_law.cdf(edges), prepend=0, append=1) * len(x)
     observed = np.bincount(np.searchsorted(edges, x), minlength=len(expected))
     used = expected > 0
-    if used.sum() < 2:
+    if used.sum() < 2 or not observed[used].any():
         return 1.0
     scale = observed[used].sum() / len(x)
     return float(stats.chisquare(observed[used], expected[used] * scale).pvalue)

@@ -15,7 +15,7 @@ from markupsafe import Markup
 from variatebench.reports._history.trends import sparkline
 from variatebench.reports._page.distances import critical_values, distances
 from variatebench.reports._page.overview import overview, tags
-from variatebench.reports._page.questions import sentence_on
+from variatebench.reports._page.questions import SEEDS, question_of, sentence_on
 from variatebench.reports._plots.canvas import Canvas, Picture, open_canvas
 from variatebench.reports._record.results import CaseResult, CheckResult, RunRecord
 from variatebench.reports._summary import wording
@@ -171,16 +171,26 @@ def _illustration(found: Finding, canvas: Canvas) -> tuple[str, Picture | None]:
     case = found.case
     if case.search and case.search.maps:
         return "", canvas.draw(case.search.maps[0])
+    asked = question_of(found.lead.validator) if found.lead else ""
     pictures = [
         (check, picture)
         for check in case.checks
         if check is found.lead or check.verdict == "fail"
+        # Seeds that repeat each other upset every pooled picture, and none of these shows why.
+        if asked != SEEDS or question_of(check.validator) == SEEDS
         if (picture := next((e for e in check.exhibits if not isinstance(e, Table)), None))
     ]
     if not pictures:
         return "", None
-    # A failed check puts its histogram first only if the misfit is plain to see there.
-    check, picture = max(pictures, key=lambda pair: (pair[0] is found.lead, _is_histogram(pair[1])))
+
+    def merit(pair: tuple[CheckResult, Exhibit]) -> tuple[bool, ...]:
+        check, picture = pair
+        # A failed check puts its histogram first only if the misfit is plain to see there.
+        same = question_of(check.validator) == asked
+        whole_law = check.validator in ("anderson_darling", "ks")
+        return check is found.lead, _is_histogram(picture), same, same and whole_law
+
+    check, picture = max(pictures, key=merit)
     return "" if check is found.lead else check_name(case, check), canvas.draw(picture)
 
 

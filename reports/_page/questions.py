@@ -4,6 +4,7 @@ import inspect
 
 from variatebench.validators._core.validator import VALIDATORS
 
+SEEDS = "Seeds?"
 QUESTIONS: dict[str, dict[str, str]] = {
     "Valid values?": {
         "support": "Every value must be finite, and one that the claim allows.",
@@ -66,7 +67,7 @@ QUESTIONS: dict[str, dict[str, str]] = {
         "collisions": "Uniforms must fall into the same tiny cell as often as chance has it.",
         "linear_complexity": "No bit of a uniform source may follow a short linear recurrence.",
     },
-    "Seeds?": {
+    SEEDS: {
         "reproducible": "The same seed must give the same output.",
         "seed_independence": "Streams of different seeds must not be equal, overlap or correlate.",
         "near_seeds": "The seeds 0 to 15 must give unrelated streams and first values.",

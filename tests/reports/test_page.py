@@ -268,3 +268,16 @@ def test_methods_are_compared_within_a_law():
     ]
     assert [m.cost_times_variance for m in estimators.methods] == pytest.approx([8e-6, 2.4e-4])
     assert ">8e-6<" in report_html(record)
+
+
+def test_a_borrowed_picture_answers_the_question_of_the_headline():
+    def shown(lead, *others):
+        checks = [check("fail", lead, exhibits=())]
+        for name in others:
+            picture = Plot(f"of {name}", "x", "y", (series("line", "", [0, 1], [0, 1]),))
+            checks.append(check("fail", name, exhibits=(picture,)))
+        top = report_html(run(case("a", *checks))).split('id="overview"')[0]
+        return [name for name in others if f"of {name}" in top]
+
+    assert shown("moments", "tails", "dents", "ks") == ["ks"]
+    assert shown("seed_independence", "serial_correlation", "ks") == []

@@ -157,7 +157,7 @@ class TwoSampleLabels(Validator[SameAs]):
         shares = found.both[furthest] / (2 * found.n)
         ends = [shares.min() / 1.1, shares.max() * 1.1]
         layers = (
-            series("band", "5% band", ends, low=[-1.96] * 2, high=[1.96] * 2),
+            series("band", "95% band", ends, low=[-1.96] * 2, high=[1.96] * 2),
             series("points", "labels", shares, found.z[furthest]),
         )
         rows = tuple(

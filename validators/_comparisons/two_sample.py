@@ -117,7 +117,7 @@ class TwoSampleKs(_TwoSample):
         limit = special.kolmogi(0.05 / len(found.names)) / np.sqrt(found.n[i] / 2)
         pooled = np.cumsum(found.both[i]) / (2 * found.n[i])
         layers = (
-            series("band", "5% band", [0, 1], low=[-limit] * 2, high=[limit] * 2),
+            series("band", "95% band", [0, 1], low=[-limit] * 2, high=[limit] * 2),
             series("line", found.names[i], pooled, found.differences[i]),
         )
         return (Plot("Difference from the reference", "pooled CDF", "difference of CDFs", layers),)

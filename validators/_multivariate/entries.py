@@ -147,7 +147,7 @@ class Entries(Validator[JointLaw]):
         i = int(np.abs(off).max(axis=0).argmax())
         at, limit = laws.cuts[:, i], 1.96 * np.sqrt(laws.levels * (1 - laws.levels) / tally["rows"])
         layers = (
-            series("band", "5% band", at, low=-limit[:, i], high=limit[:, i]),
+            series("band", "95% band", at, low=-limit[:, i], high=limit[:, i]),
             series("points", "observed", at, off[:, i]),
         )
         furthest = Plot("The quantity that is furthest off", laws.names[i], "Fₙ − F", layers)
@@ -183,7 +183,7 @@ def _overview(claim: JointLaw, laws: _Laws, z: Floats) -> Exhibit:
     if len(shape) == 1 or max(shape) > _MAX_PICTURED:
         places = np.arange(z.shape[1])
         layers = (
-            series("band", "5% band", [-0.5, len(places) - 0.5], low=[-1.96] * 2, high=[1.96] * 2),
+            series("band", "95% band", [-0.5, len(places) - 0.5], low=[-1.96] * 2, high=[1.96] * 2),
             *(series("points", kind, places, row) for kind, row in zip(kinds, z, strict=True)),
         )
         return Plot(title, f"quantity, from {laws.names[0]} to {laws.names[-1]}", "z", layers)

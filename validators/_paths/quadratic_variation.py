@@ -127,4 +127,13 @@ class QuadraticVariation(Validator[BrownianMotion]):
             series("errorbars", "paths ± 1 sd", steps, seen, low=seen - spread, high=seen + spread),
         )
         title = "Quadratic variation as the grid is refined"
-        return (Plot(title, "steps", "Σ(ΔX)²", layers, log_x=True),)
+        of_paths = Plot(title, "steps", "Σ(ΔX)²", layers, log_x=True)
+        reach = z_of(0.01) * deviation / np.sqrt(tally["paths"])
+        if (np.abs(seen - mean) < 1.5 * reach).all():
+            return (of_paths,)
+        # The scatter of single paths can dwarf a plain error of their mean.
+        close_up = (
+            series("errorbars", "claimed, 99%", steps, mean, low=mean - reach, high=mean + reach),
+            series("points", "mean of the paths", steps, seen),
+        )
+        return Plot("Mean quadratic variation", "steps", "Σ(ΔX)²", close_up, log_x=True), of_paths

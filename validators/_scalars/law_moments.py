@@ -20,7 +20,7 @@ from variatebench.validators._statistics.evidence import (
     skewed_normal,
     worst,
 )
-from variatebench.validators._statistics.scores import NAMES, moments_table, nearly_normal
+from variatebench.validators._statistics.scores import NAMES, WORDS, moments_table, nearly_normal
 
 _BLOCK = 1 << 15
 
@@ -124,7 +124,7 @@ class SampleMoments:
             less = f" less {origin}" if k == 0 and (origin := self.claim.scalar_law.origin) else ""
             error = self.errors[k] * (self.observed[1] / claimed[1]) ** (0.5, 1, 0, 0)[k]
             return (
-                f"The {NAMES[k]}{less} is {self.observed[k]:.{digits}g} ± {error:.2g}, "
+                f"The {WORDS[k]}{less} is {self.observed[k]:.{digits}g} ± {error:.2g}, "
                 f"not {claimed[k]:.{digits}g}"
             )
 

@@ -16,7 +16,7 @@ from variatebench.validators._statistics.evidence import (
     worst,
 )
 from variatebench.validators._statistics.means import TAIL_ASSUMED, ZeroMeans, sums
-from variatebench.validators._statistics.scores import NAMES, moments_table
+from variatebench.validators._statistics.scores import NAMES, WORDS, moments_table
 
 Stated = Sequence[float | None]  # mean, variance, skewness, excess kurtosis
 UNSETTLED = (
@@ -66,7 +66,7 @@ class StatedMoments:
 
         def describe(k: int) -> str:
             return (
-                f"The {NAMES[k]} is {self.observed[k]:.6g} ± {means.error[k]:.2g}, "
+                f"The {WORDS[k]} is {self.observed[k]:.6g} ± {means.error[k]:.2g}, "
                 f"not {self.claimed[k]:.6g}"
             )
 

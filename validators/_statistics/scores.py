@@ -19,6 +19,7 @@ from variatebench.validators._statistics.evidence import (
 )
 
 NAMES = ("mean", "variance", "skewness", "kurtosis")
+WORDS = (*NAMES[:3], "excess kurtosis")  # in messages
 
 
 _NORMAL = np.array([0, 1, 0, 0])
@@ -75,7 +76,7 @@ class ScoreMoments:
         def describe(i: int) -> str:
             k = used[i]
             return (
-                f"The {NAMES[k]} of the {of} is {self.observed[k]:.5g} ± {self.errors[k]:.2g}, "
+                f"The {WORDS[k]} of the {of} is {self.observed[k]:.5g} ± {self.errors[k]:.2g}, "
                 f"not {_NORMAL[k]}"
             )
 

@@ -20,7 +20,7 @@ def scores_plot(title: str, x_label: str, x: Array, z: Array) -> Plot:
     ends = [x[0] - 0.5, x[-1] + 0.5]
     limit = z_of(0.05 / len(runs[0]))
     layers = (
-        series("band", "5% band", ends, low=[-limit] * 2, high=[limit] * 2),
+        series("band", "95% band", ends, low=[-limit] * 2, high=[limit] * 2),
         series("points", "observed" if len(z) <= _POINTS else "worst of a run", x[shown], z[shown]),
     )
     return Plot(title, x_label, "standard errors off the claim", layers)

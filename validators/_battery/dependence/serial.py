@@ -136,7 +136,7 @@ class SerialCorrelation(Validator[Claim]):
             return ()
         lags, limit = np.arange(1, _NEAR + 1), 1.96 / np.sqrt(found.pairs[:_NEAR])
         layers = (
-            series("band", "5% band", lags, low=-limit, high=limit),
+            series("band", "95% band", lags, low=-limit, high=limit),
             series("bars", "values", lags, found.r[0, :_NEAR]),
             series("points", "magnitudes", lags, found.r[1, :_NEAR]),
         )

@@ -96,7 +96,7 @@ class KolmogorovSmirnov(FitValidator[Claim]):
             "claimed CDF F",
             "Fₙ − F",
             (
-                series("band", "5% band", [0, 1], low=[-limit] * 2, high=[limit] * 2),
+                series("band", "95% band", [0, 1], low=[-limit] * 2, high=[limit] * 2),
                 series("line", "all seeds", edges[shown], (empirical - edges)[shown]),
             ),
         )
