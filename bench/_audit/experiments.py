@@ -87,7 +87,9 @@ def check_healthy(name: str, settings: Settings) -> HealthyResult:
 def healthy_run(names: tuple[str, ...], settings: Settings) -> HealthyRun:
     run = run_cases([_case(name) for name in names], settings)
     p_values: PValues = {}
-    for check in (check for case in run.cases for check in case.checks):
+    # Against a wrong reference, small p-values are right. Such a case still must not fail.
+    sound = [case for case in run.cases if AWKWARD[case.name].kind != UNDECIDABLE]
+    for check in (check for case in sound for check in case.checks):
         by_seed = [row.p_value for row in check.seeds if row.p_value is not None]
         pooled = [] if check.p_value is None else [check.p_value]
         p_values.setdefault(check.validator, []).extend(by_seed or pooled)
