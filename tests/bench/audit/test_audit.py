@@ -46,8 +46,6 @@ def test_bad_calibration_is_noticed():
     assert not alarms.too_many and alarms.by_claim == {"Moments": (20, 200)}
 
 
-
-
 def test_a_wrong_reference_counts_for_false_alarms_but_not_for_calibration():
     small = Settings(jobs=0, n=20_000, seeds=1)
     found = experiments.healthy_run(("wrapped_unlike_its_cdf",), small)
