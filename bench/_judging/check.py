@@ -1,7 +1,6 @@
 """One validator on one claim, from its first finding to its verdict."""
 
-import math
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -10,8 +9,26 @@ from variatebench._judging.measure import CheckId, judge, number
 from variatebench._judging.stage import Stage
 from variatebench.reports._record.results import CheckResult, Confirmation, SeedResult, Verdict
 from variatebench.validators._core.claim import Claim
-from variatebench.validators._core.validator import VALIDATORS, Finding, Tally
+from variatebench.validators._core.validator import VALIDATORS, Finding, Tally, merge
 from variatebench.validators._data.exhibits import Exhibit
+
+_NOTHING = Finding(status="inconclusive", note="Fresh seeds left nothing to test")
+
+
+@dataclass(frozen=True)
+class _Evidence:
+    """What some seeds show together."""
+
+    seeds: tuple[int, ...] = ()
+    tally: Tally = field(default_factory=dict)
+    finding: Finding = _NOTHING
+
+    def within(self, threshold: float) -> bool:
+        return _within(self.finding, threshold)
+
+    def is_above(self, threshold: float) -> bool:
+        """Whether a p-value that can be trusted exceeds `threshold`."""
+        return self.finding.status != "inconclusive" and (self.finding.p_value or 0) > threshold
 
 
 class Check:
@@ -19,34 +36,64 @@ class Check:
         self.key, self.claim, self.limits = key, claim, limits
         self.validator = VALIDATORS[key[1]]
         self.result = CheckResult(key[1], "pass", claim=description)
-        self.open = False  # suspicious at every stage so far, with a stage to come
-        # What the verdict rests on: the latest stage, or an earlier one that was decisive.
+        self.open = False  # suspicious so far, with fresh seeds to come
+        # What the verdict rests on, and the p-value up to which that is a failure.
         self.finding = Finding()
         self.tally: Tally = {}
-        self._threshold = 0.0
+        self._threshold = limits.stages[0]
         self._decided = False
+        self._all = self._round = _Evidence()  # of every seed, and of this round's
+        self._round_number = 1
 
     def first_stage(self, stage: Stage, weakness: str) -> None:
-        tally = stage.pooled.tallies[self.key]
-        finding = judge(self.validator, self.claim, tally)
+        first = self._all = self._add(_Evidence(), stage)
+        finding = first.finding
         if finding.p_value is not None or finding.status != "skipped":
             self._record_numbers(finding, stage)
-        self._settle(finding, tally, weakness)
+        self._decided = first.within(self.limits.decisive)
+        if not first.within(self._threshold):
+            self._clear(first, weakness)
+            return
+        # A plain sign of a known weakness is not worth confirming: it cannot fail the run.
+        certain = finding.status == "impossible" or (weakness and first.within(self.limits.share))
+        self._convict(first, weakness)
+        self.open = not certain and bool(self.limits.looks)
 
     def confirm(self, stage: Stage, weakness: str) -> None:
-        """Fresh seeds clear a suspicion only by a p-value of their own."""
-        tally = stage.pooled.tallies.get(self.key)
-        finding = Finding(status="inconclusive", note="Fresh seeds left nothing to test")
-        if tally is not None:
-            finding = judge(self.validator, self.claim, tally)
-        confirmation = Confirmation(
-            tuple(task.seed for task in stage.tasks),
-            number(finding.statistic),
-            number(finding.p_value),
-            self.limits.stages[len(self.result.confirmations) + 1],
+        """One look at a round. Only its own seeds can convict; all seeds tell when to give up."""
+        fresh = self._round = self._add(self._round, stage)
+        every = self._all = self._add(self._all, stage)
+        at, limits = self._round_number, self.limits
+        self._threshold = limits.stages[at]
+        is_plain = fresh.finding.status == "impossible" or (
+            fresh.within(limits.early(at))
+            and every.within(self._threshold)
+            and len(every.seeds) >= self.validator.least_seeds
         )
-        self.result = replace(self.result, confirmations=(*self.result.confirmations, confirmation))
-        self._settle(finding, tally or {}, weakness)
+        is_over = len(fresh.seeds) == limits.looks[-1]
+        self._record_round(limits.early(at) if is_plain else self._threshold)
+        if is_plain or (is_over and fresh.within(self._threshold)):
+            # All seeds measure a fault best, unless it differs between them and cancels.
+            best = every if every.within(fresh.finding.p_value or 0) else fresh
+            self._convict(best, weakness, self._fresh_seeds)
+            self._round, self._round_number = _Evidence(), at + 1
+            self.open = not is_plain and at + 1 < len(limits.stages)
+        elif is_over:
+            self._clear(fresh, weakness)
+        elif every.is_above(limits.faded(at)) and not fresh.within(limits.faded(at)):
+            self._clear(every, weakness)
+
+    def settle(self, weakness: str) -> None:
+        """Judge it on the seeds at hand: the case has failed, so this can raise no false alarm."""
+        if self._all.within(self.limits.share):
+            self._threshold = self.limits.share
+            self._convict(self._all, weakness)
+        elif self._decided:
+            self._clear(self._all, weakness)
+        else:
+            unsettled = "That may be chance; another check had failed, so no more was drawn"
+            self.set_verdict("inconclusive", f"{self.finding.problem}. {unsettled}.")
+        self.open = False
 
     def watch(self, stage: Stage, weakness: str) -> None:
         """Impossible output counts at a stage that was drawn for another check's sake."""
@@ -65,30 +112,38 @@ class Check:
     def set_verdict(self, verdict: Verdict, message: str) -> None:
         self.result = replace(self.result, verdict=verdict, message=message)
 
-    def _settle(self, finding: Finding, tally: Tally, weakness: str) -> None:
-        stage = len(self.result.confirmations)
-        fresh = sum(len(confirmation.seeds) for confirmation in self.result.confirmations)
-        suspicious = _within(finding, self.limits.stages[stage])
-        if finding.status == "inconclusive":  # more draws show that the test's assumptions fail
-            self._decided = False
-        if suspicious or not self._decided:
-            self.finding, self.tally, self._threshold = finding, tally, self.limits.stages[stage]
-        self._decided |= _within(finding, self.limits.decisive[stage])
-        impossible = finding.status == "impossible"
-        # A plain sign of a known weakness is not worth confirming: it cannot fail the run.
-        certain = impossible or (weakness and _within(finding, math.prod(self.limits.stages)))
-        self.open = suspicious and not certain and stage + 1 < len(self.limits.stages)
-        if suspicious:
-            confirmed = f", confirmed on {fresh} fresh seeds" if fresh and not impossible else ""
-            self._fail(f"{finding.problem}{confirmed}.", weakness)
-        elif self._decided:
+    @property
+    def _fresh_seeds(self) -> str:
+        count = sum(len(confirmation.seeds) for confirmation in self.result.confirmations)
+        return f"{count} fresh seed{'s' if count > 1 else ''}" if count else ""
+
+    def _add(self, before: _Evidence, stage: Stage) -> _Evidence:
+        seeds = (*before.seeds, *(task.seed for task in stage.tasks))
+        if (tally := stage.pooled.tallies.get(self.key)) is None:
+            return replace(before, seeds=seeds)
+        tally = merge(before.tally, tally)
+        return _Evidence(seeds, tally, judge(self.validator, self.claim, tally))
+
+    def _convict(self, evidence: _Evidence, weakness: str, confirmed_on: str = "") -> None:
+        self.finding, self.tally = evidence.finding, evidence.tally
+        if confirmed_on and self.finding.status != "impossible":
+            self._fail(f"{self.finding.problem}, confirmed on {confirmed_on}.", weakness)
+        else:
+            self._fail(f"{self.finding.problem}.", weakness)
+
+    def _clear(self, evidence: _Evidence, weakness: str) -> None:
+        """A decisive first stage stands, unless more draws show that its assumptions fail."""
+        self.open, finding = False, evidence.finding
+        if self._decided and finding.status != "inconclusive":
             elsewhere = "That is beyond chance, though other seeds did not show it"
             self._fail(f"{self.finding.problem}. {elsewhere}.", weakness)
-        elif finding.status == "tested":
-            cleared = (
-                f" A suspicious first stage was cleared on {fresh} fresh seeds." if fresh else ""
-            )
-            self.set_verdict("pass", f"{finding.ruled_out or 'Nothing was found'}.{cleared}")
+            return
+        self.finding, self.tally = finding, evidence.tally
+        if finding.status == "tested":
+            told = f"{finding.ruled_out or 'Nothing was found'}."
+            if self._fresh_seeds:
+                told += f" A suspicious first stage was cleared on {self._fresh_seeds}."
+            self.set_verdict("pass", told)
         else:
             verdict: Verdict = "skipped" if finding.status == "skipped" else "inconclusive"
             self.set_verdict(verdict, f"{finding.note}.")
@@ -100,6 +155,12 @@ class Check:
             self.set_verdict("fail", f"{message} {self.finding.advice}.")
         else:
             self.set_verdict("fail", message)
+
+    def _record_round(self, threshold: float) -> None:
+        seeds, finding = self._round.seeds, self._round.finding
+        latest = Confirmation(seeds, number(finding.statistic), number(finding.p_value), threshold)
+        earlier = self.result.confirmations[: self._round_number - 1]
+        self.result = replace(self.result, confirmations=(*earlier, latest))
 
     def _record_numbers(self, finding: Finding, stage: Stage) -> None:
         exhibits: tuple[Exhibit, ...] = ()

@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from itertools import islice
+from itertools import cycle, islice, pairwise
 
-from variatebench._judging.budget import Limits, fresh_seeds
+from variatebench._judging.budget import Limits
 from variatebench._judging.captured import CapturedError
 from variatebench._judging.causes import explain
 from variatebench._judging.check import Check
@@ -40,6 +40,12 @@ def build_claims(case: Case) -> tuple[Claim, ...]:
     return tuple(part for claim in claims for part in (claim, *claim.implied_claims))
 
 
+def blank_result(case: Case) -> CaseResult:
+    return CaseResult(
+        case.name, "inconclusive", generator=case.generator, family=case.family, method=case.method
+    )
+
+
 class Trial:
     """Hands out tasks and takes their outcomes until `result` is set.
 
@@ -54,13 +60,7 @@ class Trial:
         self._seeds = seeds_of(case.name, settings)
         self._checks: dict[CheckId, Check] = {}
         self._refinements, self._share = 0, alpha
-        self._record = CaseResult(
-            case.name,
-            "inconclusive",
-            generator=case.generator,
-            family=case.family,
-            method=case.method,
-        )
+        self._record = blank_result(case)
         self.result: CaseResult | None = None
         self.claims: Sequence[Claim] = ()
         try:
@@ -97,9 +97,9 @@ class Trial:
                 return self._begin_near_seeds()
         else:
             self._judge_later_stage()
-        if suspicious := [key for key, check in self._checks.items() if check.open]:
+        if suspicious := self._suspicious():
             checks = tuple(dict.fromkeys([*suspicious, *self._watchers()]))
-            self._stage = Stage(self._tasks(checks, fresh_seeds(self._settings.seeds), first=False))
+            self._stage = Stage(self._tasks(checks, next(self._steps), first=False))
             return self._stage.tasks
         if self._should_refine():
             self.claims, self._refinements = refined(self.claims), self._refinements + 1
@@ -127,6 +127,14 @@ class Trial:
         self._stage = Stage(tasks, lenient=True)
         return tasks
 
+    def _suspicious(self) -> list[CheckId]:
+        """The checks that need fresh seeds: none, once the case has failed for good."""
+        checks = self._checks.values()
+        if any(check.result.verdict == "fail" and not check.open for check in checks):
+            for check in (check for check in checks if check.open):
+                check.settle(self.case.weaknesses().get(check.key[1], ""))
+        return [check.key for check in checks if check.open]
+
     def _watchers(self) -> list[CheckId]:
         return [key for key, check in self._checks.items() if check.validator.every_stage]
 
@@ -138,8 +146,9 @@ class Trial:
         self._share = self._alpha / attempts / max(shares, 1)
         limits = Limits.single(self._share)
         if not self._one_stage:
-            limits = Limits.staged(self._share, own_seeds=bool(self._settings.seed_list))
+            limits = Limits.staged(self._share, self._settings)
         self._checks = {}
+        self._steps = cycle(after - before for before, after in pairwise((0, *limits.looks)))
         for key in keys:
             self._open_check(key, limits)
         words = pooled.words / pooled.draws if pooled.words > pooled.draws / 100 else None

@@ -9,7 +9,7 @@ import numpy as np
 from variatebench._judging.captured import CapturedError
 from variatebench._judging.measure import Outcome, Task
 from variatebench._judging.seeds import seeds_of
-from variatebench._judging.trial import build_claims
+from variatebench._judging.trial import blank_result, build_claims
 from variatebench._search import plan
 from variatebench._search.constants import constants_of
 from variatebench._search.earlier import earlier_points
@@ -48,13 +48,7 @@ class Search:
         self._earlier = earlier_points(case, settings.witnesses)
         rng = np.random.default_rng(next(seeds_of(case.name, replace(settings, seed_list=()))))
         self._waves = plan.waves(self._survey.axes, constants_of(case.function), self._probes, rng)
-        self._record = CaseResult(
-            case.name,
-            "inconclusive",
-            generator=case.generator,
-            family=case.family,
-            method=case.method,
-        )
+        self._record = blank_result(case)
         self.result: CaseResult | None = None
         self._describe_claims()
         self._steps = self._search()

@@ -54,6 +54,7 @@ class Settings:
     out: str = "variatebench-report"
     threads: int = 1  # of BLAS and OpenMP, for Python generators
     seed_limit: int = 2**32  # derived seeds are below it
+    stops_early: bool = True  # else confirmation has a fixed size, for the audit to compare with
     probes: int | None = None  # points that a search explores; None to go by its ranges
     at: Mapping[str, float] = field(default_factory=dict)  # values that stand in for ranges
     # By the name of a searched case, points at which it failed before. They are tried first.

@@ -81,6 +81,8 @@ class Validator(Generic[C]):
     telling: ClassVar[float] = 1.0  # another name for it
     # One that can find impossible output also runs whenever another check is being confirmed.
     every_stage: ClassVar[bool] = False
+    # However plain a fault is, its confirmation goes on until so many seeds are drawn in all.
+    least_seeds: ClassVar[int] = 1
 
     def __init_subclass__(cls, **keywords: Any) -> None:
         super().__init_subclass__(**keywords)

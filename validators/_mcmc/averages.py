@@ -67,6 +67,7 @@ class ChainValidator(Validator[Stationary]):
     """A subclass says which terms are averaged, what is expected of them, and how that reads."""
 
     claims = (Stationary,)
+    least_seeds = 5  # fewer chains may drift alike by chance
     untestable: str  # why it is skipped, if no term can be tested
 
     def terms(self, claim: Stationary, margin: Margin) -> Floats | None:

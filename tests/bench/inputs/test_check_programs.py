@@ -96,7 +96,7 @@ def test_a_wrong_program_is_confirmed_and_replays(cli):
     cheaply = ("--jobs", "1", "--no-html")
     done = cli("check", "--command", f"awk '{script}'", *options, *cheaply)
     assert done.returncode == 1, done.stdout + done.stderr
-    assert "fresh seeds" in done.stdout
+    assert "confirmed on 1 fresh seed" in done.stdout
     assert "6 significant digits" in done.stdout
     (case,) = cli.record()["cases"]
     assert cli(*shlex.split(case["replay"])[1:], *cheaply).returncode == 1

@@ -1,7 +1,6 @@
 """The rule from p-values to verdicts, through `vb.check`."""
 
 import json
-import math
 import os
 
 import numpy as np
@@ -11,7 +10,6 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import variatebench as vb
-from variatebench._judging.budget import Limits, thresholds
 from variatebench.validators._core.stream import CALL_SIZE, call_sizes
 from variatebench.validators._core.validator import VALIDATORS
 
@@ -35,36 +33,12 @@ def validators():
 
 
 @settings(derandomize=True)
-@given(st.floats(1e-15, 0.99))
-def test_the_thresholds_multiply_to_the_share_and_none_is_tiny(share):
-    stages = thresholds(share)
-    assert math.prod(stages) == pytest.approx(share)
-    assert len(stages) >= 2 and min(stages) >= 0.999e-3 and max(stages) < 1
-
-
-@settings(derandomize=True)
 @given(st.integers(1, 10**7), st.sampled_from([1, 3, 100.5, 10**4, 10**7]))
 def test_calls_add_up_and_fit_in_memory(draws, size):
     draws = min(draws, int(1e9 / size))
     sizes = list(call_sizes(draws, size))
     assert sum(sizes) == draws and min(sizes) >= 1
     assert max(sizes) * size <= max(CALL_SIZE, size)
-
-
-def test_a_check_with_uniform_p_values_fails_at_the_rate_alpha(validators):
-    @vb.register_validator
-    class Coin(vb.Validator):
-        name = "coin"
-
-        def tally(self, sample):
-            return {"first": [sample.observation.values[0]]}
-
-        def judge(self, claim, tally):
-            return vb.Finding(0, stats.norm.cdf(tally["first"][0]))
-
-    options = {"n": 1, "seeds": 1, "alpha": 0.2, "validators": ["coin"]}
-    failed = sum(not vb.check(normal, vb.Moments(0), seed=s, **options).passed for s in range(600))
-    assert stats.binomtest(failed, 600, 0.2).pvalue > 0.001
 
 
 def test_a_suspicion_that_chance_explains_is_cleared_by_fresh_seeds():
@@ -80,19 +54,11 @@ def test_a_suspicion_that_chance_explains_is_cleared_by_fresh_seeds():
     assert 1 not in check.confirmations[0].seeds
 
 
-@settings(derandomize=True)
-@given(st.floats(1e-15, 0.99), st.booleans())
-def test_the_staged_and_the_decisive_ways_to_fail_add_up_to_the_share(share, own_seeds):
-    limits = Limits.staged(share, own_seeds)
-    assert math.prod(limits.stages) + sum(limits.decisive) == pytest.approx(share, rel=1e-9, abs=0)
-
-
 def test_the_budget_is_shared_among_cases_and_checks():
     run = vb.check(normal, NORMAL, params=[{"scale": 1.2}, {"scale": 1}], n=5000, alpha=0.01)
     assert [case.verdict for case in run.cases] == ["fail", "pass"]
     lead, checks = run.cases[0].checks[0], run.cases[0].checks
-    share = lead.threshold * math.prod(c.threshold for c in lead.confirmations)
-    assert share == pytest.approx(0.01 / 2 / (len(checks) - 2))
+    assert lead.threshold**2 == pytest.approx(0.01 / 2 / (len(checks) - 2), rel=1e-4)
 
 
 def test_too_little_data_is_inconclusive_with_the_size_needed():

@@ -1,7 +1,6 @@
 """The pytest plugin, in test runs of their own."""
 
 import json
-import math
 import os
 import re
 import shlex
@@ -84,10 +83,9 @@ def test_cases_are_items_and_share_a_report_and_a_budget_under_xdist(project):
         "test_mine.py::test_calls: lambda #2": "pass",
         "test_mine.py::test_calls: lambda #3": "pass",
     }
-    # A check fails only at every stage, so its share is the product of the thresholds.
+    # The first threshold is the root of the check's share; a gross fault ends its round early.
     (failed,) = (case["checks"][0] for case in reported if case["verdict"] == "fail")
-    share = math.prod(stage["threshold"] for stage in [failed, *failed["confirmations"]])
-    assert share == pytest.approx(0.01 * 0.9 / 6 / 2)
+    assert failed["threshold"] ** 2 == pytest.approx(0.01 * 0.9 / 6 / 2, rel=1e-4)
 
 
 def test_the_replay_line_repeats_the_failure(project):

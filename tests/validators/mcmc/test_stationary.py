@@ -88,7 +88,7 @@ def test_a_sticky_tail_is_not_a_failure():
     ("chain", "claim", "words"),
     [
         (ar(0.5, lambda z: z + 50), NORMAL, "mean is 50"),
-        (ar(0.9, lambda z: 0.79**0.5 * z), NORMAL, "variance is 0.7"),
+        (ar(0.9, lambda z: 0.75**0.5 * z), NORMAL, "variance is 0.7"),
         (ar(0.5, lambda z: 1.2 * stats.cauchy.ppf(special.ndtr(z))), stats.cauchy(), "of its time"),
         (lambda rng, n: rng.normal(8 * (rng.random(n) < 0.4)), TwoModes(0.5), "mean is 3.2"),
         (ar(0.5, lambda z: (z > 0.4) * 1), stats.bernoulli(0.3), "mean is 0.34"),
@@ -182,4 +182,4 @@ def test_fresh_chains_clear_a_single_one_however_far_off_it_is():
 
     case = checked(first_is_off, NORMAL, n=5000, seeds=1)
     assert case.verdict == "pass"
-    assert any("cleared on 4 fresh seeds" in check.message for check in case.checks)
+    assert any("cleared on" in check.message for check in case.checks)

@@ -1,0 +1,139 @@
+"""Confirmation seed by seed: its bound, its power and what it costs."""
+
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy import special, stats
+
+import variatebench as vb
+from variatebench._judging.budget import Limits
+from variatebench._judging.measure import Outcome
+from variatebench._judging.trial import Trial
+from variatebench._suites.settings import Settings
+from variatebench.generators._registry import Case
+from variatebench.validators._core.validator import VALIDATORS
+
+NORMAL = vb.Distribution(stats.norm())
+
+
+class ZTest(vb.Validator):
+    """Each seed gives one standard normal score, so that every p-value is exact."""
+
+    def judge(self, claim, tally):
+        z = tally["sum"] / tally["seeds"] ** 0.5
+        return vb.Finding(z, 2 * special.ndtr(-abs(z)), f"z = {z:.1f}", f"{tally['seeds']} seeds")
+
+
+@pytest.fixture(autouse=True)
+def z_tests(monkeypatch):
+    for name in "one", "two":
+        monkeypatch.setitem(VALIDATORS, name, type(name, (ZTest,), {"name": name})())
+
+
+def tried(scores, share=5e-5, **options):
+    """The checks of a trial that reads each validator's scores, seed by seed, from `scores`."""
+    chosen = Settings(validators=tuple(scores), **options)
+    trial = Trial(Case("case", print, vb.Moments(0)), chosen, share * len(scores))
+    streams = {(0, name): iter(values) for name, values in scores.items()}
+    tasks = list(trial.begin())
+    while not trial.result:
+        task = tasks.pop(0)
+        asked = streams.keys() & task.checks
+        tallies = {key: {"sum": next(streams[key]), "seeds": 1} for key in asked}
+        tasks += trial.take(task, Outcome(tallies))
+    return [next(c for c in trial.result.checks if c.validator == name) for name in scores]
+
+
+def fresh_seeds(*checks):
+    return len({seed for check in checks for each in check.confirmations for seed in each.seeds})
+
+
+@settings(derandomize=True)
+@given(st.floats(1e-15, 0.99), st.booleans(), st.integers(1, 10_000))
+def test_all_the_ways_to_fail_add_up_to_the_share(share, own_seeds, seeds):
+    limits = Limits.staged(share, Settings(seeds=seeds, seed_list=(1,) if own_seeds else ()))
+    stages = limits.stages
+    early = sum(
+        math.prod(stages[:at]) * len(limits.looks) * limits.early(at)
+        for at in range(1, len(stages))
+    )
+    assert limits.decisive + math.prod(stages) + early == pytest.approx(share, rel=1e-9, abs=0)
+    assert len(stages) >= 2 and min(stages) >= 0.999e-3 and max(stages) < 1
+
+
+def test_exact_p_values_fail_no_more_often_than_the_share():
+    rng = np.random.default_rng(0)
+    checks = [tried({"one": rng.normal(size=40)}, 0.1)[0] for _ in range(1500)]
+    failed = sum(check.verdict == "fail" for check in checks)
+    assert failed > 15 and stats.binomtest(failed, 1500, 0.1, "greater").pvalue > 0.001
+
+
+@pytest.mark.parametrize("shift", [0.7, 1.1, 1.6])
+def test_power_is_no_less_than_that_of_a_round_of_fixed_length(shift):
+    def beyond(threshold, seeds):
+        return stats.ncx2.sf(stats.chi2.isf(threshold, 1), 1, seeds * shift**2)
+
+    rng = np.random.default_rng(1)
+    caught = sum(tried({"one": rng.normal(shift, 1, 40)})[0].verdict == "fail" for _ in range(400))
+    plain = beyond(0.01, 5) * beyond(0.005, 20)
+    assert stats.binomtest(caught, 400, plain, "less").pvalue > 0.01
+
+
+def test_a_chance_suspicion_is_cleared_with_fewer_seeds_than_it_arose_on():
+    rng = np.random.default_rng(2)
+    first = stats.norm.isf(rng.uniform(0, 0.015 / 2, 500)) / 5**0.5
+    checks = [tried({"one": [*[z] * 5, *rng.normal(size=30)]})[0] for z in first]
+    assert np.mean([fresh_seeds(check) for check in checks]) < 5
+
+
+def test_an_early_pass_states_the_bound_of_all_its_seeds():
+    (check,) = tried({"one": [1.2] * 5 + [-1]})
+    assert check.message == "6 seeds. A suspicious first stage was cleared on 1 fresh seed."
+
+
+def test_a_rare_fault_is_not_cleared_by_the_first_seeds_that_lack_it():
+    (check,) = tried({"one": [12, 0, 0, 0, 0, *[0, 0, 0, 0, 0, 0, 0, 0, 0, 12] * 3]})
+    assert check.verdict == "fail" and fresh_seeds(check) == 30
+
+
+def test_faults_of_opposite_sign_do_not_clear_each_other():
+    (check,) = tried({"one": [1.5] * 5 + [-8] * 30})
+    assert check.verdict == "fail"
+
+
+def test_a_small_share_takes_several_rounds_unless_the_fault_is_plain():
+    (faint,), (gross,) = (tried({"one": [z] * 70}, 1e-7) for z in (1.15, 20))
+    assert faint.verdict == gross.verdict == "fail"
+    assert [len(each.seeds) for each in faint.confirmations] == [30, 30]
+    assert [len(each.seeds) for each in gross.confirmations] == [1]
+    assert all(c.p_value <= c.threshold for c in (*faint.confirmations, *gross.confirmations))
+
+
+@pytest.mark.parametrize(("z", "verdict"), [(1.3, "inconclusive"), (2.5, "fail")])
+def test_nothing_more_is_drawn_once_the_case_has_failed(z, verdict):
+    gross, other = tried({"one": [20] * 6, "two": [z] * 6})
+    assert (gross.verdict, other.verdict, fresh_seeds(gross, other)) == ("fail", verdict, 1)
+    assert "confirmed" not in other.message
+
+
+@pytest.mark.parametrize("alpha", [1e-3, 1e-8])
+def test_a_gross_fault_is_confirmed_with_under_half_of_the_first_stages_draws(alpha):
+    sizes = []
+
+    def too_wide(rng, n):
+        sizes.append(n)
+        return rng.normal(0, 2, n)
+
+    assert vb.check(too_wide, NORMAL, n=10_000, alpha=alpha).verdict == "fail"
+    assert 5 < sizes.count(10_000) < 7.5
+
+
+def test_a_long_confirmation_does_not_depend_on_the_workers():
+    def faint(rng, n):
+        return rng.normal(0.03, 1, n)
+
+    alone, shared = (vb.check(faint, NORMAL, n=5000, jobs=j).cases[0].checks for j in (None, 2))
+    assert alone == shared and fresh_seeds(*alone) > 5
