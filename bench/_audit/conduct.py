@@ -18,12 +18,20 @@ from variatebench._audit.specimens import AWKWARD, FAULTS, Collection
 from variatebench._execution import pools
 from variatebench._execution.environment import environment
 from variatebench._suites.settings import Settings
-from variatebench.reports._page.audit import Audit, Calibration, FalseAlarms
+from variatebench.reports._page.audit import Audit, Calibration, Detection, FalseAlarms, Power
 from variatebench.validators._data.errors import UsageError
 
 LOOSE_ALPHA = 0.1
 _CASES_PER_RUN = 3
-_SIZES = 6
+_SHARES = (
+    1,
+    0.3,
+    0.1,
+    0.03,
+    0.01,
+    0.003,
+    0.001,
+)  # of the first stage's values, at which faults are tried
 _SEARCH_N, _SEARCH_PROBES = 2000, 12  # the bound must hold for a search of any size
 _SIGNIFICANT = 0.001  # the audit must not cry wolf either
 
@@ -41,7 +49,9 @@ def conduct(
         known = sorted(set(map(experiments.claim_of, AWKWARD)))
         raise UsageError(f"--claim must be one of {', '.join(known)}")
     total = settings.n * settings.seeds
-    sizes = tuple(sorted({max(total >> 2 * k, 1) for k in range(2 if quick else _SIZES)}))
+    sizes = tuple(
+        sorted({max(round(total * share), 1) for share in _SHARES[: 2 if quick else None]})
+    )
     inside = replace(settings, jobs=0)
     turns, per_run = cycle(awkward), min(_CASES_PER_RUN, len(awkward))
     healthy = [tuple(islice(turns, per_run)) for _ in range(runs)]
@@ -72,6 +82,7 @@ def conduct(
         (sum(result.verdict == "fail" for result in searches), len(searches)),
         tuple(calibrate(name, p, _SIGNIFICANT / len(names)) for name, p in pooled.items()),
         detections,
+        power(detections, sizes),
         healthy_results,
         foreign,
         environment(),
@@ -83,6 +94,19 @@ def _chosen(collection: Collection, quick: bool, only: Sequence[str]) -> list[st
     names = [name for name in collection if not only or experiments.claim_of(name) in only]
     firsts = {collection[name].kind: name for name in reversed(names)}
     return [name for name in names if not quick or name in firsts.values()]
+
+
+def power(faults: Sequence[Detection], sizes: Sequence[int]) -> Power:
+    """Of the faults that one design catches sooner than the other, the bench should have half."""
+    ours = np.array([fault.bench or np.inf for fault in faults])
+    plain = np.array([fault.plain or np.inf for fault in faults])
+    sooner, later = int((ours < plain).sum()), int((ours > plain).sum())
+    return Power(
+        tuple((size, int((ours <= size).sum()), int((plain <= size).sum())) for size in sizes),
+        sooner,
+        later,
+        bool(stats.binom.cdf(sooner, sooner + later, 0.5) < _SIGNIFICANT),
+    )
 
 
 def false_alarms(outcomes: Sequence[experiments.HealthyRun]) -> FalseAlarms:

@@ -5,6 +5,7 @@ import warnings
 from collections import ChainMap
 from dataclasses import replace
 from functools import lru_cache
+from itertools import takewhile
 from typing import NamedTuple
 
 from variatebench import validators
@@ -49,17 +50,17 @@ def _lead(result: CaseResult) -> str:
 
 def detect(name: str, sizes: tuple[int, ...], settings: Settings) -> Detection:
     """From the largest size down: a catch counts only if every larger size catches too."""
-    case, message = _case(name), ""
+    case, results = _case(name), []
     smallest: dict[str, int] = {}
     still: set[str] | None = None
     for size in reversed(sizes):
-        sized = replace(settings, n=max(size // settings.seeds, 1))
+        sized = _sized(settings, size)
         caught = set()
         if still is None or "bench" in still:
             (result,) = run_cases([case], sized).cases
             caught = {check.validator for check in result.checks if check.verdict == "fail"}
             caught |= {"bench"} if caught else set()
-            message = message or _lead(result)
+            results.append(result)
         if still is None or "scipy" in still:
             rejected = scipy_rejects(case, case.build_claims(), sized)
             caught |= {"scipy"} if rejected else set()
@@ -67,9 +68,40 @@ def detect(name: str, sizes: tuple[int, ...], settings: Settings) -> Detection:
         smallest |= dict.fromkeys(still, size)
     bench, scipy = smallest.pop("bench", None), smallest.pop("scipy", None)
     by_validator = dict(sorted(smallest.items()))
-    fault, applies = FAULTS[name], rejected is not None
+    fault, applies, message = FAULTS[name], rejected is not None, _lead(results[0])
     right = bool(bench and fault.headline and re.search(fault.headline, message))
-    return Detection(name, fault.kind, bench, by_validator, scipy, applies, message, right)
+    plain, fresh = _plain_size(case, sizes, settings, bench), _fresh_seeds(results[0])
+    return Detection(
+        name, fault.kind, bench, by_validator, scipy, applies, message, right, plain, fresh
+    )
+
+
+def _plain_size(
+    case: Case, sizes: tuple[int, ...], settings: Settings, near: int | None
+) -> int | None:
+    """The size from which confirmation of a fixed length catches the fault, on the same seeds.
+
+    It is sought from the bench's own size outwards. Larger sizes are taken as caught unseen,
+    which saves most of the draws and can only flatter the plain design.
+    """
+
+    def catches(size: int) -> bool:
+        plain = replace(_sized(settings, size), stops_early=False)
+        return run_cases([case], plain).verdict == "fail"
+
+    at = sizes.index(near or sizes[-1])
+    if catches(sizes[at]):
+        return min(takewhile(catches, reversed(sizes[:at])), default=sizes[at])
+    return next(filter(catches, sizes[at + 1 :]), None)
+
+
+def _sized(settings: Settings, values: int) -> Settings:
+    return replace(settings, n=max(values // settings.seeds, 1))
+
+
+def _fresh_seeds(result: CaseResult) -> int:
+    rounds = (each for check in result.checks for each in check.confirmations)
+    return len({seed for each in rounds for seed in each.seeds})
 
 
 def check_healthy(name: str, settings: Settings) -> HealthyResult:
@@ -81,7 +113,9 @@ def check_healthy(name: str, settings: Settings) -> HealthyResult:
     rejected = scipy_rejects(case, case.build_claims(), settings) if name in AWKWARD else None
     may_doubt = kind == UNDECIDABLE or name in OUTSIDE
     right = result.verdict == "pass" or (result.verdict == "inconclusive" and may_doubt)
-    return HealthyResult(name, kind, result.verdict, rejected, _lead(result), right)
+    return HealthyResult(
+        name, kind, result.verdict, rejected, _lead(result), right, _fresh_seeds(result)
+    )
 
 
 def healthy_run(names: tuple[str, ...], settings: Settings) -> HealthyRun:
@@ -93,10 +127,6 @@ def healthy_run(names: tuple[str, ...], settings: Settings) -> HealthyRun:
         by_seed = [row.p_value for row in check.seeds if row.p_value is not None]
         pooled = [] if check.p_value is None else [check.p_value]
         p_values.setdefault(check.validator, []).extend(by_seed or pooled)
-    failed = [
-        f"{case.name}, {_lead(case)}" for case in run.cases if case.verdict in ("fail", "error")
-    ]
-    by_case = [(claim_of(case.name), case.verdict in ("fail", "error")) for case in run.cases]
-    return HealthyRun(
-        f"Root seed {settings.seed}: {failed[0]}" if failed else "", p_values, by_case
-    )
+    failed = [case for case in run.cases if case.verdict in ("fail", "error")]
+    told = f"Root seed {settings.seed}: {failed[0].name}, {_lead(failed[0])}" if failed else ""
+    return HealthyRun(told, p_values, [(claim_of(case.name), case in failed) for case in run.cases])

@@ -9,11 +9,12 @@ import time
 import warnings
 from collections.abc import Sequence
 from concurrent import futures
+from functools import lru_cache
 from itertools import count
 from pathlib import Path
 from typing import Any, Protocol
 
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController
 
 from variatebench._execution import worker
 from variatebench._execution.starting import Starter, why_not_fork
@@ -41,6 +42,12 @@ def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
+@lru_cache(maxsize=16)
+def _libraries(modules: int, called: object) -> ThreadpoolController:
+    """The search is slow, and can find more only after an import or a call of other code."""
+    return ThreadpoolController()
+
+
 class InProcess:
     """No isolation and no deadline, but any function works, and so does a debugger."""
 
@@ -49,17 +56,19 @@ class InProcess:
     def __init__(self, cases: dict[str, tuple[Case, Sequence[Claim]]], threads: int) -> None:
         self._cases = cases
         self._threads, self._limits = threads, contextlib.ExitStack()
-        self._limit_threads()
+        self._limit_threads(None)
 
-    def _limit_threads(self) -> None:
+    def _limit_threads(self, called: Case | None) -> None:
         """Of the libraries that are loaded by now. Several threads would reorder sums."""
-        self._limits.enter_context(threadpool_limits(self._threads))
+        code = called and getattr(called.function, "__code__", type(called.function))
+        libraries = _libraries(len(sys.modules), code)
+        self._limits.enter_context(libraries.limit(limits=self._threads))
 
     def submit(self, task: Task) -> "futures.Future[Any]":
         future: futures.Future[Outcome] = futures.Future()
         future.set_result(measure(*self._cases[task.case], task))
         if task.first_of_case:  # the generator may have loaded one
-            self._limit_threads()
+            self._limit_threads(self._cases[task.case][0])
         return future
 
     def outcome(self, future: "futures.Future[Outcome]") -> Outcome:

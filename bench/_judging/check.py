@@ -5,13 +5,14 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from variatebench._judging.budget import Limits
-from variatebench._judging.measure import CheckId, judge, number
+from variatebench._judging.measure import CheckId, judge, number, seed_row
 from variatebench._judging.stage import Stage
 from variatebench.reports._record.results import CheckResult, Confirmation, SeedResult, Verdict
 from variatebench.validators._core.claim import Claim
 from variatebench.validators._core.validator import VALIDATORS, Finding, Tally, merge
 from variatebench.validators._data.exhibits import Exhibit
 
+_WORTH_A_CLOSE_UP = 0.05  # looser than a first stage, so that a failure has its picture
 _NOTHING = Finding(status="inconclusive", note="Fresh seeds left nothing to test")
 
 
@@ -165,12 +166,15 @@ class Check:
     def _record_numbers(self, finding: Finding, stage: Stage) -> None:
         exhibits: tuple[Exhibit, ...] = ()
         if finding.p_value is not None:
+            claim, tally = self.claim, stage.pooled.tallies[self.key]
             with np.errstate(all="ignore"):
-                exhibits = tuple(
-                    self.validator.exhibits(self.claim, stage.pooled.tallies[self.key])
-                )
+                if finding.p_value <= _WORTH_A_CLOSE_UP:
+                    exhibits = tuple(self.validator.close_ups(claim, tally, finding))
+                exhibits += tuple(self.validator.exhibits(claim, tally))
+        seeds = [task.seed for task in stage.tasks if task.first_stage]
         rows = stage.rows.get(self.key, {})
-        seeds = (task.seed for task in stage.tasks if task.first_stage)
+        if len(seeds) == 1:
+            rows = {seeds[0]: seed_row(seeds[0], finding)}
         # The near seeds are the same in every run, so their p-value must not add up over runs.
         repeats = not stage.tasks[0].first_stage and not _within(finding, self.limits.stages[0])
         self.result = replace(

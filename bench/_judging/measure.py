@@ -36,6 +36,7 @@ class Task:
     checks: tuple[CheckId, ...]
     first_stage: bool = True
     first_of_case: bool = False
+    wants_row: bool = False  # for the table of seeds, which needs this one judged by itself
     refinements: int = 0  # how often the claims are refined
     deadline: float | None = None  # in seconds, if it is not the run's
 
@@ -134,10 +135,10 @@ def tally_calls(
                     reproducible=repeats,
                 )
                 _tally(sample, [check for check in task.checks if check[0] == position], outcome)
-    if task.first_stage:
+    if task.wants_row:
         for check, tally in outcome.tallies.items():
             try:
-                outcome.rows[check] = _row(
+                outcome.rows[check] = seed_row(
                     task.seed, judge(VALIDATORS[check[1]], claims[check[0]].tested_claim, tally)
                 )
             except Exception as error:
@@ -171,7 +172,7 @@ def number(value: Any) -> float | None:
     return float(value) if value is not None and np.isfinite(value) else None
 
 
-def _row(seed: int, finding: Finding) -> SeedResult:
+def seed_row(seed: int, finding: Finding) -> SeedResult:
     p = number(finding.p_value)
     return SeedResult(
         seed,

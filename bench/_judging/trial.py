@@ -114,9 +114,9 @@ class Trial:
         return replace(self._record, message="The run was stopped before this case was finished.")
 
     def _tasks(self, checks: tuple[CheckId, ...], seeds: int, first: bool) -> list[Task]:
-        name, n = self.case.name, self._settings.n
+        name, n, rows = self.case.name, self._settings.n, first and seeds > 1
         return [
-            Task(name, seed, n, checks, first, refinements=self._refinements)
+            Task(name, seed, n, checks, first, wants_row=rows, refinements=self._refinements)
             for seed in islice(self._seeds, seeds)
         ]
 

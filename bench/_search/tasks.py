@@ -72,7 +72,7 @@ class Probe(AtPoint):
         while not trial.result:
             task = tasks.pop(0)
             # Nobody reads a probe's table of seeds, which would double the cost of judging.
-            outcome = measure(fixed, trial.claims, replace(task, first_stage=False))
+            outcome = measure(fixed, trial.claims, replace(task, wants_row=False))
             error_seen = outcome.error
             tasks += trial.take(task, outcome)
         reading = read(trial.result, self.settings, error_seen).brief()

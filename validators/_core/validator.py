@@ -99,6 +99,10 @@ class Validator(Generic[C]):
         """Pictures and tables of the pooled first stage."""
         return ()
 
+    def close_ups(self, claim: C, tally: Tally, finding: Finding) -> Sequence[Exhibit]:
+        """Pictures that go before those, and are made only if the `finding` is suspicious."""
+        return ()
+
 
 VALIDATORS: dict[str, Validator] = {}
 V = TypeVar("V", bound=type[Validator])

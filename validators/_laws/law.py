@@ -16,9 +16,11 @@ from variatebench.validators._data.types import Floats
 from variatebench.validators._laws import scipy_laws
 from variatebench.validators._laws.density import DensityLaw
 from variatebench.validators._laws.functions import on_arrays
+from variatebench.validators._laws.quantiles import bisect, home_in
 
 _TAILS = 4.0 ** -np.arange(23, 3, -1)
 LEVELS = np.concatenate([_TAILS, np.arange(1, 64) / 64, 1 - _TAILS[::-1]])
+_SCORES = special.ndtri(LEVELS)
 _NEGLIGIBLE, _FARTHEST = 1e-15, 1e307
 
 
@@ -46,31 +48,35 @@ class Law:
         )
 
     def cdf(self, x: Floats) -> Floats:
+        if not np.size(x):
+            return np.zeros(np.shape(x))
         low, high = self._range
         asked = np.clip(np.floor(x) if self.integer else x, low, high)
-        result = np.clip(self._cdf(asked), 0, 1)
+        result = self._cdf(asked).clip(0, 1)
         result[x < low] = 0
         result[x >= high] = 1
         return np.asarray(result)
 
     def quantile(self, u: Floats) -> Floats:
-        """The smallest double x with F(x) >= u, by bisection over the doubles in their order."""
-        low, high = (np.full(u.shape, key) for key in _reorder(np.array(self.bracket).view("i8")))
-        for _ in range(64):
-            middle = (low >> 1) + (high >> 1) + (low & high & 1)
-            reached = self.cdf(_reorder(middle).view("f8")) >= u
-            low, high = np.where(reached, low, middle), np.where(reached, middle, high)
-        return np.asarray(_reorder(high).view("f8") + 0.0)
+        """The smallest double x with F(x) >= u."""
+        return bisect(self.cdf, self.bracket, u)
 
     @cached_property
     def landmarks(self) -> Floats:
         """The quantiles at `LEVELS`."""
-        return np.maximum.accumulate(self.quantile(LEVELS))
+        found = np.full(len(LEVELS), np.nan)
+        if self.continuous or self.integer:
+            low, high = np.clip(self.bracket, self._range[0] - self.integer, self._range[1])
+            marks = np.array([low, np.clip(self._centre[0], low, high), high])
+            found = home_in(self.cdf, marks, LEVELS, self.integer)
+        if (rest := np.isnan(found)).any():
+            found[rest] = self.quantile(LEVELS[rest])
+        return np.maximum.accumulate(found)
 
     def near_quantile(self, u: Any) -> Floats:
         """Quantiles to about three digits, cheaply: for messages and pictures."""
-        scores = special.ndtri(np.clip(u, LEVELS[0], LEVELS[-1]))
-        return np.asarray(np.interp(scores, special.ndtri(LEVELS), self.landmarks))
+        scores = special.ndtri(np.minimum(np.maximum(u, LEVELS[0]), LEVELS[-1]))
+        return np.asarray(np.interp(scores, _SCORES, self.landmarks))
 
     @cached_property
     def spread(self) -> float:
@@ -131,8 +137,3 @@ class Law:
                 f"{direction * np.inf}; clip it, or give the law a support() method"
             )
         return direction * _FARTHEST
-
-
-def _reorder(bits: Any) -> Any:
-    """Map the bits of doubles to integers in the same order, and back."""
-    return np.where(bits < 0, np.iinfo(np.int64).min - bits, bits)

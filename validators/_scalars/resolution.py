@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from variatebench.validators._battery.fit.pictures import is_suspicious
 from variatebench.validators._core.claim import Claim
 from variatebench.validators._core.sample import Sample
 from variatebench.validators._core.validator import Finding, Tally, Validator, register_validator
@@ -101,8 +100,8 @@ class ResolutionValidator(Validator[Claim]):
             advice=_ADVICE if max(tally.get("single", [False])) else "",
         )
 
-    def exhibits(self, claim: Claim, tally: Tally) -> Sequence[Exhibit]:
-        return resolution_plots(tally) if is_suspicious(self.judge(claim, tally)) else ()
+    def close_ups(self, claim: Claim, tally: Tally, finding: Finding) -> Sequence[Exhibit]:
+        return resolution_plots(tally)
 
 
 def _ties(claim: Distribution, sample: Sample[Claim], details: ScalarDetails) -> Tally:

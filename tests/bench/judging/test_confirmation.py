@@ -105,7 +105,7 @@ def test_faults_of_opposite_sign_do_not_clear_each_other():
 
 
 def test_a_small_share_takes_several_rounds_unless_the_fault_is_plain():
-    (faint,), (gross,) = (tried({"one": [z] * 70}, 1e-7) for z in (1.15, 20))
+    (faint,), (gross,) = (tried({"one": [z] * 70}, 1e-7) for z in (1.1, 20))
     assert faint.verdict == gross.verdict == "fail"
     assert [len(each.seeds) for each in faint.confirmations] == [30, 30]
     assert [len(each.seeds) for each in gross.confirmations] == [1]

@@ -7,7 +7,7 @@ from scipy import special
 
 from variatebench.validators._battery.fit.base import FitValidator
 from variatebench.validators._battery.fit.ks import ks_p_value
-from variatebench.validators._battery.fit.pictures import is_suspicious, weighted_error_plot
+from variatebench.validators._battery.fit.pictures import weighted_error_plot
 from variatebench.validators._core.claim import Claim
 from variatebench.validators._core.sample import Sample
 from variatebench.validators._core.validator import Finding, Tally, Validator, register_validator
@@ -87,9 +87,7 @@ class AndersonDarling(FitValidator[Claim]):
             effect=float(np.sqrt(a2 / n)),
         )
 
-    def exhibits(self, claim: Claim, tally: Tally) -> Sequence[Exhibit]:
-        if not is_suspicious(self.judge(claim, tally)):
-            return ()
+    def close_ups(self, claim: Claim, tally: Tally, finding: Finding) -> Sequence[Exhibit]:
         u, differences = weighted_differences(tally["counts"], max(tally["slack"]))
         shown = np.unique(np.searchsorted(u, special.ndtr(np.linspace(-3.3, 3.3, 61))))
         scores = differences[shown] * np.sqrt(tally["counts"].sum())

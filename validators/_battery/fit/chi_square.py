@@ -8,7 +8,7 @@ from scipy import special
 
 from variatebench.validators._battery.fit.base import FitValidator, between
 from variatebench.validators._battery.fit.histogram import KEPT_VALUES, histogram_plots
-from variatebench.validators._battery.fit.pictures import cell_plot, is_suspicious
+from variatebench.validators._battery.fit.pictures import cell_plot
 from variatebench.validators._core.claim import Claim
 from variatebench.validators._core.sample import Sample
 from variatebench.validators._core.validator import Finding, Tally, register_validator
@@ -104,12 +104,12 @@ class ChiSquare(FitValidator[Claim]):
         return replace(finding, statistic=float(statistics[lead]), critical_value=critical)
 
     def exhibits(self, claim: Claim, tally: Tally) -> Sequence[Exhibit]:
-        whole = histogram_plots(claim, tally)
+        return histogram_plots(claim, tally)
+
+    def close_ups(self, claim: Claim, tally: Tally, finding: Finding) -> Sequence[Exhibit]:
         edges, counts = law_cells(claim, tally)
         is_plain = np.abs(np.cumsum(counts) / counts.sum() - edges[1:]).max() > _PLAIN_TO_SEE
-        if (whole and is_plain) or not is_suspicious(self.judge(claim, tally)):
-            return whole
-        return _worst_cells(claim, tally), *whole
+        return () if is_plain and histogram_plots(claim, tally) else (_worst_cells(claim, tally),)
 
 
 def _worst_cells(claim: Claim, tally: Tally) -> Plot:

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from variatebench.validators._battery.fit.base import FitValidator, between
-from variatebench.validators._battery.fit.pictures import cell_plot, is_suspicious
+from variatebench.validators._battery.fit.pictures import cell_plot
 from variatebench.validators._core.claim import Claim
 from variatebench.validators._core.validator import Finding, Tally, register_validator
 from variatebench.validators._data.exhibits import Exhibit
@@ -70,10 +70,7 @@ class Dents(FitValidator[Claim]):
             precedence=SYMPTOM if masses[family.at[0], 0] >= _BROAD else 0,
         )
 
-    def exhibits(self, claim: Claim, tally: Tally) -> Sequence[Exhibit]:
-        finding = self.judge(claim, tally)
-        if not is_suspicious(finding):
-            return ()
+    def close_ups(self, claim: Claim, tally: Tally, finding: Finding) -> Sequence[Exhibit]:
         bins = len(tally["counts"])
         through = np.append(0, np.cumsum(tally["counts"]))
         start, end = (round(level * bins) for level in finding.levels)

@@ -4,16 +4,10 @@ import numpy as np
 from scipy import stats
 
 from variatebench.validators._core.claim import Claim
-from variatebench.validators._core.validator import Finding
 from variatebench.validators._data.exhibits import Plot, Series, series
 from variatebench.validators._data.types import Array, Floats
 
-_SUSPICIOUS = 0.05  # looser than the first stage of a verdict, so that a failure has its picture
 _TICKS = 5
-
-
-def is_suspicious(finding: Finding) -> bool:
-    return finding.p_value is not None and finding.p_value <= _SUSPICIOUS
 
 
 def tail_plot(claim: Claim, upper: bool, masses: Floats, counts: Array, n: int) -> Plot:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from variatebench.validators._battery.fit.base import FitValidator
-from variatebench.validators._battery.fit.pictures import is_suspicious, tail_plot
+from variatebench.validators._battery.fit.pictures import tail_plot
 from variatebench.validators._core.claim import Claim
 from variatebench.validators._core.sample import Sample
 from variatebench.validators._core.validator import Finding, Tally, register_validator
@@ -88,10 +88,7 @@ class Tails(FitValidator[Claim]):
         )
         return replace(finding, problem=constant, precedence=CONSTANT) if constant else finding
 
-    def exhibits(self, claim: Claim, tally: Tally) -> Sequence[Exhibit]:
-        finding = self.judge(claim, tally)
-        if not is_suspicious(finding):
-            return ()
+    def close_ups(self, claim: Claim, tally: Tally, finding: Finding) -> Sequence[Exhibit]:
         n, (low, high) = int(tally["counts"].sum()), finding.levels
         sides = [side for side, at_fault in ((1, high == 1), (0, low == 0)) if at_fault]
         return [tail_plot(claim, bool(side), _MASSES, tally["beyond"][side], n) for side in sides]

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import special
 
 from variatebench.validators._battery.fit.chi_square import cells_at
-from variatebench.validators._battery.fit.pictures import is_suspicious, scatter_plot
+from variatebench.validators._battery.fit.pictures import scatter_plot
 from variatebench.validators._core.claim import Claim
 from variatebench.validators._core.sample import Sample, normal_scores
 from variatebench.validators._core.validator import Finding, Tally, Validator, register_validator
@@ -103,9 +103,7 @@ class TooRegular(Validator[Claim]):
             f"The {names[best]} have at least {min(bound, 1):.0%} of their due variance",
         )
 
-    def exhibits(self, claim: Claim, tally: Tally) -> Sequence[Exhibit]:
-        if not is_suspicious(self.judge(claim, tally)):
-            return ()
+    def close_ups(self, claim: Claim, tally: Tally, finding: Finding) -> Sequence[Exhibit]:
         names = [name for name in _CAUSES if name in tally["scatter"]]
         total, df = np.array([tally["scatter"][name] for name in names]).T
         return (scatter_plot([_SHORT_NAMES[name] for name in names], total, df),)
