@@ -5,6 +5,7 @@ import secrets
 import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -125,6 +126,9 @@ def _seed_list(seeds: Any) -> tuple[int, ...]:
     return listed
 
 
+_parsed = lru_cache(maxsize=1)(tomllib.loads)  # every `check` reads the file
+
+
 def read_config(start: Path | None = None) -> dict[str, Any]:
     """`[tool.variatebench]` of the nearest pyproject.toml, its paths made relative to here."""
     start = start or Path.cwd()
@@ -133,7 +137,7 @@ def read_config(start: Path | None = None) -> dict[str, Any]:
     if path is None:
         return {}
     try:
-        document = tomllib.loads(path.read_text(encoding="utf-8-sig"))
+        document = _parsed(path.read_text(encoding="utf-8-sig"))
     except (OSError, ValueError) as error:
         raise UsageError(f"{path} cannot be read: {error}") from None
     where, config = (

@@ -84,7 +84,8 @@ class Sample(Generic[C]):
         """The tally on which the tests of fit rest; None if the claim gives no uniforms."""
         if self.observation.uniforms is None:
             return None
-        counts = np.bincount(self.cells, minlength=self.bins)
+        counts = np.zeros(self.bins, np.int64)
+        np.add.at(counts, self.cells, 1)  # quicker than `bincount`, which first seeks the largest
         tally = {"counts": counts, "slack": [self.observation.slack]}
         by_value = getattr(self.observation.details, "value_counts", None)
         return tally if by_value is None else {**tally, "by_value": by_value}

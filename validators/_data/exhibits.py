@@ -1,5 +1,6 @@
 """Evidence for the eye, as plain data. Validators fill these in; reports draw them."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any, Literal
@@ -70,10 +71,13 @@ Exhibit = Plot | Heatmaps | Table
 def numbers(values: Iterable[Any]) -> Numbers:
     """Values as stored in an exhibit: five digits of their spread, None where not finite."""
     data = np.asarray(values, dtype=float)
+    if not data.size:
+        return ()
     known = data[np.isfinite(data)]
     spread = np.ptp(known) if known.size else 0
     digits = 5 + (int(np.log10(np.abs(known).max() / spread + 1)) if spread else 0)
-    return tuple(float(f"{v:.{digits}g}") if abs(v) < np.inf else None for v in data.tolist())
+    texts = (f"%.{digits}g " * len(data) % tuple(data.tolist())).split()  # in one go, for speed
+    return tuple(v if math.isfinite(v) else None for v in map(float, texts))
 
 
 def series(

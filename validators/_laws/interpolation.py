@@ -35,9 +35,8 @@ class FastCdf:
     def where_smooth(self, x: Floats) -> Floats:
         """The CDF, with NaN where the table does not vouch for it."""
         result = np.empty(len(x))
-        with np.errstate(over="ignore"):
-            for start in range(0, len(x), _BLOCK):
-                self._table.evaluate(x[start : start + _BLOCK], result[start : start + _BLOCK])
+        for start in range(0, len(x), _BLOCK):
+            self._table.evaluate(x[start : start + _BLOCK], result[start : start + _BLOCK])
         return result
 
     @property
@@ -70,13 +69,13 @@ class _Table:
         self.coverage = float(masses[~rough].sum())
         self.flat_levels = np.unique(cells[(masses == 0) & (abs(cells[:, 0] - 0.5) < 0.499), 0])
 
+    @np.errstate(over="ignore", invalid="ignore")
     def evaluate(self, x: Floats, out: Floats) -> None:
         t = x - self._low
         t *= self._scale
-        np.clip(t, 0, _CELLS - 0.5, out=t)
         whole = np.floor(t)
         t -= whole
-        cell = whole.astype(np.intp)
+        cell = whole.astype(np.intp)  # whatever becomes of a huge one, `take` clips it to an end
         self._coefficients[0].take(cell, out=out, mode="clip")
         for row in self._coefficients[1:]:
             out *= t

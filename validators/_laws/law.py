@@ -4,6 +4,7 @@ The user's object is only ever called, never copied: copying resets scipy's new 
 """
 
 import contextlib
+from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
 
@@ -52,7 +53,7 @@ class Law:
             return np.zeros(np.shape(x))
         low, high = self._range
         asked = np.clip(np.floor(x) if self.integer else x, low, high)
-        result = self._cdf(asked).clip(0, 1)
+        result = self._cdf(np.ravel(asked)).reshape(np.shape(x)).clip(0, 1)
         result[x < low] = 0
         result[x >= high] = 1
         return np.asarray(result)
@@ -122,18 +123,30 @@ class Law:
 
     def _reach(self, direction: int) -> float:
         """A point beyond which the law has next to no mass."""
-        centre, step = self._centre
-        x, before, at = centre, np.inf, np.nan
-        while abs(x) < _FARTHEST:
-            at = float(self.cdf(np.array([x]))[0])
+        before, at = np.inf, np.nan
+        for x, at in self._outwards(direction):
             tail = at if direction < 0 else 1 - at
             if tail <= _NEGLIGIBLE or (before <= tail < 1e-7 and self.continuous):
                 return x
-            x, before = centre + direction * step, tail
-            step *= 2 if step < 1e20 * self._centre[1] else 1e10
+            before = tail
         if not (before < 0.5 or (before < 1 and scipy_laws.is_continuous(self.source))):
             raise UsageError(
                 f"the cdf of {self.description} must rise from 0 to 1, but is {at:.3g} towards "
                 f"{direction * np.inf}; clip it, or give the law a support() method"
             )
         return direction * _FARTHEST
+
+    def _outwards(self, direction: int) -> Iterator[tuple[float, float]]:
+        """Points ever further from the centre, with the CDF there.
+
+        A call costs scipy more than a point does. But a discrete law may sum all the way to a
+        point, and a user's formula may break there, so these are asked no further than needed.
+        """
+        x, step = self._centre
+        while abs(x) < _FARTHEST:
+            batch: list[float] = []
+            while len(batch) < (6 if self.continuous else 1) and abs(x) < _FARTHEST:
+                batch.append(x)
+                x = self._centre[0] + direction * step
+                step *= 2 if step < 1e20 * self._centre[1] else 1e10
+            yield from zip(batch, self.cdf(np.array(batch)).tolist(), strict=True)

@@ -60,7 +60,7 @@ class ScalarLaw(Law):
         lattice = self.lattice
         if lattice is None:
             return self.near_quantile(u)
-        return lattice.values[np.searchsorted(lattice.edges[1:], np.clip(u, 1e-300, 1) - 1e-15 * u)]
+        return lattice.first + 1.0 * lattice.edges[1:].searchsorted(u.clip(1e-300, 1) - 1e-15 * u)
 
     def name_value(self, x: float, digits: int = 6) -> str:
         if (self.integer or self.lattice) and abs(x) < 1e19:
@@ -96,7 +96,7 @@ class ScalarLaw(Law):
         x = self.near_quantile(u)
         # Half as much again, since a stored value is spread over all that it may stand for.
         error = 1.5 * resolution.binary_error(np.maximum(np.abs(x), self.spread))
-        below, at, above = self.cdf(x - error), self.cdf(x), self.cdf(x + error)
+        below, at, above = self.cdf(np.array([x - error, x, x + error]))
         level = np.clip(u, below, above)  # where doubles are coarse, the CDF steps over `u`
         return np.array([np.maximum(at, level) - below, above - np.minimum(at, level)])
 
@@ -108,7 +108,7 @@ class ScalarLaw(Law):
         if resolution.bits not in self._blurs:
             x = self.landmarks
             error = resolution.binary_error(x)
-            masses = np.diff([self.cdf(x + k * error) for k in (-3, -1, 1, 3)], axis=0)
+            masses = np.diff(self.cdf(x + np.outer([-3, -1, 1, 3], error)), axis=0)
             self._blurs[resolution.bits] = float(np.median(masses, axis=0).max())
         return self._blurs[resolution.bits]
 
@@ -174,3 +174,7 @@ class ScalarDetails:
     bounds: Bounds
     tolerance: float
     value_counts: Integers | None  # by the cells of the law's lattice, if it has one
+
+    @cached_property
+    def extremes(self) -> tuple[float, float]:
+        return self.x.min(), self.x.max()

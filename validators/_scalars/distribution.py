@@ -1,5 +1,6 @@
 """Claims that independent scalar draws follow a law."""
 
+import math
 from dataclasses import replace
 from typing import Any, Protocol
 
@@ -57,8 +58,8 @@ class Distribution(Claim):
         x = float(self.scalar_law.quantiles_for_display(np.array([u]))[0])
         if self.scalar_law.support[0] < 0 and abs(x) < 1e-12 * self.scalar_law.spread:
             x = 0.0  # the median of a symmetric law
-        digits = 3 + np.log10(1 + abs(x) / (self.scalar_law.spread or abs(x) or 1))
-        return self.scalar_law.name_value(x, int(np.fmin(digits, 17)))
+        digits = 3 + math.log10(1 + abs(x) / (self.scalar_law.spread or abs(x) or 1))
+        return self.scalar_law.name_value(x, int(min(17, digits)))
 
     def observe(self, values: Any, context: Context) -> Observation:
         law, values = self.scalar_law, real_array(values, (context.n,))
@@ -126,7 +127,7 @@ class Distribution(Claim):
     def _outside(self, values: Array, x: Floats, resolution: Resolution, bounds: Bounds) -> str:
         low, high = self.scalar_law.support
         rounded = values.dtype.kind == "f" or not self.scalar_law.origin
-        if x.min() < low or x.max() > high:
+        if (low > -np.inf and x.min() < low) or (high < np.inf and x.max() > high):
             # Text may round past a bound, and a bound need not be a number of the dtype.
             error = resolution.error(x + self.scalar_law.origin) if rounded else 0
             wrong = (x + error < low) | (x - error > high)

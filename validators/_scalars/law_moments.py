@@ -1,9 +1,8 @@
 """A sample's moments against those of a fully known law."""
 
-from functools import lru_cache
+from functools import lru_cache, reduce
 
 import numpy as np
-from numpy.polynomial import polynomial
 
 from variatebench.validators._core.validator import Finding, Tally
 from variatebench.validators._data.exhibits import Table
@@ -38,7 +37,7 @@ def tally_powers(claim: Distribution, details: ScalarDetails) -> Tally:
     whole = claim.scalar_law.lattice is not None
     shift = 0 if whole else details.resolution.error(abs(law.mean) + deviation) / deviation
     slack = claim.granularity(details.resolution)
-    far = max(details.x.max() - law.mean, law.mean - details.x.min()) / deviation
+    far = np.abs(np.subtract(details.extremes, law.mean)).max() / deviation
     return {"powers": powers, "shift": [float(shift) + law.error], "slack": [slack], "far": [far]}
 
 
@@ -59,11 +58,13 @@ def _influence(law: LawMoments) -> tuple[Floats, Floats, Floats]:
     )
 
     def mean(coefficients: Array, power: int) -> float:
-        product = polynomial.polypow(polynomial.polytrim(coefficients), power)
+        product = reduce(
+            np.convolve, [coefficients[: np.flatnonzero(coefficients)[-1] + 1]] * power
+        )
         return float(product @ law.standard[: len(product)])
 
     moments = np.array([[mean(row, power) for row in polynomials] for power in (1, 2, 3, 4)])
-    slopes = np.sqrt(np.abs([mean(polynomial.polyder(row), 2) for row in polynomials]))
+    slopes = np.sqrt(np.abs([mean(row[1:] * np.arange(1, 5), 2) for row in polynomials]))
     return polynomials, moments, slopes
 
 

@@ -1,7 +1,6 @@
 """Too little resolution: ties, and values confined to a coarse grid."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 from scipy import special
@@ -119,12 +118,13 @@ def _ties(claim: Distribution, sample: Sample[Claim], details: ScalarDetails) ->
 
     # A large call gives only every k-th bin: a k-th of its ties.
     stride = 1 << max(int(np.ceil(np.log2(n / _MAX_SORTED))), 0)
-    chosen: Any = slice(n)
+    chosen = None
     if stride > 1:
         residues = sample.cells[:n].astype(np.uint8) & (stride - 1)
         chosen = np.flatnonzero(residues == int(sample.noise.integers(stride)))
+    suspects = _may_tie(details.x[:n] if chosen is None else details.x.take(chosen))
     exact = details.x if values.dtype.kind == "f" or claim.scalar_law.origin else values
-    ordered = np.sort(exact[chosen][_may_tie(details.x[chosen])])
+    ordered = np.sort(exact[suspects if chosen is None else chosen[suspects]])
     tied, repeats = np.unique(ordered[1:][ordered[1:] == ordered[:-1]], return_counts=True)
     repeats = repeats * (_masses(claim, details, tied.astype(float)) <= cap)
     # Where the law has no mass at all, it cannot say how common ties are; the fit is at fault.
@@ -153,21 +153,24 @@ def _ties(claim: Distribution, sample: Sample[Claim], details: ScalarDetails) ->
 
 def _may_tie(x: Floats) -> Array:
     """Which values share a hash slot with another: all ties, and few others to sort with them."""
-    bits = len(x).bit_length() + 2
-    slots = (x.view(np.uint64) * np.uint64(0x9E3779B97F4A7C15) >> np.uint64(64 - bits)).view(
-        np.int64
-    )
+    bits = len(x).bit_length() + 1
+    hashes = x.view(np.uint64) * np.uint64(0x9E3779B97F4A7C15)
+    hashes >>= np.uint64(64 - bits)
+    slots = hashes.view(np.int64)
     positions = np.arange(len(x), dtype=np.int32)
     last = np.empty(1 << bits, np.int32)
     last[slots] = positions
-    shared = np.zeros(1 << bits, bool)
-    shared[slots[last.take(slots) != positions]] = True
-    return np.flatnonzero(shared.take(slots))
+    owners = last.take(slots)
+    shared = owners != positions
+    shared[owners.take(np.flatnonzero(shared))] = True
+    return np.flatnonzero(shared)
 
 
 def _masses(claim: Distribution, details: ScalarDetails, x: Floats) -> Floats:
     """The probability that the law gives to each stored value."""
     law = claim.scalar_law
+    if not x.size:
+        return x
     if law.integer:
         if details.resolution.bits < 53:
             low, high = law.fast_bounds(x, details.resolution)

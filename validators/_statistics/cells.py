@@ -54,8 +54,8 @@ def pearson(counts: Array, probabilities: Floats, slack: float = 0.0) -> Floats:
 def coarsen(table: Array, size: int, axes: int = 1) -> Array:
     """Sum equal blocks, so that each of the last `axes` axes has `size` cells."""
     for axis in range(table.ndim - axes, table.ndim):
-        shape = (*table.shape[:axis], size, -1, *table.shape[axis + 1 :])
-        table = table.reshape(shape).sum(axis=axis + 1)
+        if table.shape[axis] > size:
+            table = np.add.reduceat(table, np.arange(size) * (table.shape[axis] // size), axis)
     return table
 
 

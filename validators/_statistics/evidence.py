@@ -1,5 +1,6 @@
 """P-values from the usual sampling laws, and how several tests become one finding."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
@@ -114,12 +115,19 @@ class Family:
 
 def worst(evidence: Evidence, describe: Callable[..., str], count: int | None = None) -> Family:
     """`describe` gets the worst test's index, one argument for each axis of the evidence."""
-    p, z = np.broadcast_arrays(np.asarray(evidence.p, dtype=float), evidence.z)
-    if np.isnan(p).any():
+    p = np.asarray(evidence.p, dtype=float)
+    if np.shape(evidence.z) not in ((), p.shape):
+        p, _ = np.broadcast_arrays(p, evidence.z)
+    flat = p.argmin()  # or the first NaN
+    least = p.item(flat)
+    if math.isnan(least):
         raise FloatingPointError("a p-value is NaN, which would let the check pass unseen")
-    flat = np.argmin(p) if p.min() > 1e-300 else np.argmax(np.where(p <= 1e-300, z, -1))
-    at = tuple(int(i) for i in np.unravel_index(flat, p.shape))
-    strength = z_of(p[at]) if p[at] > 1e-300 else max(z_of(0), min(float(z[at]), 1e6))
+    strength = z_of(least)
+    if least <= 1e-300:
+        sizes = np.where(p <= 1e-300, evidence.z, -1)
+        flat = sizes.argmax()
+        strength = max(strength, min(sizes.item(flat), 1e6))
+    at = tuple(map(int, np.unravel_index(flat, p.shape)))
     return Family(float(p[at]), strength, count or p.size, describe(*at), at)
 
 
@@ -149,7 +157,7 @@ def conclude(
         advice=cause.advice,
         levels=cause.levels,
     )
-    return replace(finding, **{**more, "note": empty or more.get("note", "")})
+    return replace(finding, **{**more, "note": empty or more.get("note", "")}) if more else finding
 
 
 def too_wide(bound: float, limit: float = 1.0) -> str:

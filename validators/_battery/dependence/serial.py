@@ -27,6 +27,7 @@ from variatebench.validators._statistics.evidence import (
 
 _NEAR, _FAR = 32, 4096
 _MAX_TRANSFORMED = 1 << 17
+_SIGNS = np.resize(np.array([1, -1], np.complex64), _FAR + 1)
 # Of normal scores or their magnitudes. With less, a few values make up all that varies.
 LEAST_VARIANCE = 1e-3
 TOO_ALIKE = "Nearly all the draws fall on one level of the claimed law"
@@ -162,6 +163,13 @@ def _circular(scores: Array, magnitudes: Array) -> Tally:
     both = np.array([scores[:n], magnitudes[:n]])
     both -= both.mean(axis=1, keepdims=True)
     both /= np.maximum(np.sqrt(np.einsum("ij,ij->i", both, both) / n), 1e-6)[:, None]
-    spectra = fft.rfft(both)
-    products = fft.irfft(spectra[[0, 1, 0]].conj() * spectra[[0, 1, 1]])[:, 1 : _FAR + 1]
+    # Short transforms are quicker. Each block is correlated with itself and the next one, whose
+    # place after it is a change of sign at every other frequency.
+    alone = fft.rfft(both.reshape(2, -1, _FAR), 2 * _FAR)
+    joined = np.roll(alone, -1, axis=1)
+    joined *= _SIGNS
+    joined += alone
+    np.conjugate(alone, out=alone)
+    spectra = [(alone[i] * joined[j]).sum(axis=0) for i, j in ((0, 0), (1, 1), (0, 1))]
+    products = fft.irfft(np.array(spectra))[:, 1 : _FAR + 1]
     return {"far": products + np.array([[1], [1], [0]], np.float32), "transformed": n}

@@ -25,6 +25,7 @@ from variatebench.validators._statistics.evidence import (
 _SURPRISE = 80  # a window is so long that it equals a given other with probability e^-80 at most
 SURPRISE_P = float(np.exp(-_SURPRISE))
 _MAX_WINDOW, _MAX_DRAWS, _HEAD = 1 << 13, 1 << 18, 1 << 14
+_BLOCK = 1 << 15  # keeps the temporaries in cache
 _KEPT_SHARE, _KEPT_AT_LEAST = 1 / 256, 32
 _ODD = np.uint64(0x9E3779B97F4A7C15)  # 2^64 over the golden ratio
 
@@ -49,16 +50,28 @@ def find_stretches(sample: Sample[Claim]) -> Stretches:
     if commonest ** min(_MAX_WINDOW, len(keys) // 4) > SURPRISE_P or commonest >= 1:
         return Stretches(np.empty(0, np.uint64), np.empty(0, np.int64))
     whole = keys.dtype.kind in "iu"
-    hashes = keys.astype(np.uint64) if whole else keys.astype(float).view(np.uint64)
+    words = keys.astype(np.uint64) if whole else keys.astype(float, copy=False).view(np.uint64)
     width = 1
     while commonest**width > SURPRISE_P:
-        mixed = (hashes ^ hashes >> np.uint64(29)) * _ODD
-        mixed ^= mixed >> np.uint64(32)
-        hashes = mixed[:-width] * _ODD + mixed[width:] + np.uint64(width)
         width *= 2
+    starts = range(0, len(keys) - width + 1, _BLOCK)
+    hashes = np.concatenate([_hashed(words[at : at + _BLOCK + width - 1], width) for at in starts])
     share = min(max(_KEPT_SHARE, _KEPT_AT_LEAST / len(hashes)), 0.5)
     positions = np.flatnonzero(hashes < np.uint64(share * 2.0**64))[: 4 * int(share * len(hashes))]
     return Stretches(hashes[positions], positions)
+
+
+def _hashed(words: Array, width: int) -> Array:
+    """A hash of each window of `width` words, which is a power of two."""
+    for half in (1 << k for k in range(width.bit_length() - 1)):
+        mixed = words >> np.uint64(29)
+        mixed ^= words
+        mixed *= _ODD
+        mixed ^= mixed >> np.uint64(32)
+        words = mixed[:-half] * _ODD
+        words += mixed[half:]
+        words += np.uint64(half)
+    return words
 
 
 def period_of(stretches: Stretches) -> int:

@@ -35,8 +35,20 @@ def _count_triples(sample: Sample[Claim]) -> Integers:
     """Overlapping triples, on 64 × 64 × 16 cells."""
     coarse = np.empty(len(sample.cells), np.uint16)
     np.right_shift(sample.cells, sample.bins.bit_length() - 7, out=coarse, casting="unsafe")
-    cells = coarse[:-2] << 10 | coarse[1:-1] << 4 | coarse[2:] >> 2
+    cells = coarse[:-2] * np.uint16(64)
+    cells += coarse[1:-1]
+    cells *= 16
+    cells += coarse[2:] >> 2
     return np.bincount(cells, minlength=1 << 16).reshape(64, 64, 16)
+
+
+def _fourier(table: Array) -> Array:
+    """`fftn` of a table with four cells a side, which is slow on axes so short."""
+    waves = np.array([1, -1j, -1, 1j])[np.outer(range(4), range(4)) % 4]
+    result = table
+    for _ in range(table.ndim):  # each pass transforms the first axis, and moves it to the end
+        result = result.reshape(4, -1).T @ waves
+    return result.reshape(table.shape)
 
 
 class _Tuples(Validator[Claim]):
@@ -102,7 +114,7 @@ class Pairs(_Tuples):
     headline_weight = 0.9
 
     def count(self, triples: Integers) -> Integers:
-        return np.asarray(triples.sum(axis=2))
+        return np.asarray(np.einsum("ijk->ij", triples))
 
 
 @register_validator
@@ -141,7 +153,8 @@ class Windows(Validator[Claim]):
         count = max(len(quartiles) - _WINDOW + 1, 0)
         cells: Array = np.zeros(count, np.uint16)
         for position in range(_WINDOW):
-            cells = cells << 2 | quartiles[position : position + count]
+            cells *= 4
+            cells += quartiles[position : position + count]
         counts = np.bincount(cells, minlength=4**_WINDOW)
         return {"counts": counts, "blur": [sample.observation.blur]}
 
@@ -151,9 +164,9 @@ class Windows(Validator[Claim]):
         if n < 1000:
             return Finding.skipped("It needs 1,000 values")
         margin = counts.reshape(4, -1).sum(axis=1) / n
-        expected = n * reduce(np.multiply.outer, [margin] * _WINDOW)
+        expected = reduce(lambda rest, _: np.multiply.outer(margin, rest), range(_WINDOW), n)
         # A coefficient that skips the first value repeats another, shifted.
-        sizes = np.abs(fft.fftn(counts - expected)[1:]) / n
+        sizes = np.abs(_fourier(counts - expected)[1:]) / n
         _, *later = np.unravel_index(np.argmax(sizes), sizes.shape)
         offsets = ", ".join(["0", *(str(i + 1) for i, wave in enumerate(later) if wave)])
         # Overlapping windows add noise in proportion to how uneven the margin is.

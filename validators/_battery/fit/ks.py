@@ -139,8 +139,8 @@ def _exact_difference(sample: Sample[Claim]) -> tuple[float, float]:
     open_bins = reach >= np.abs(at_right).max() - _NEAR
     chosen = np.flatnonzero(open_bins.take(sample.cells, mode="clip"))
     chosen = chosen[np.argsort(u[chosen])]
-    skipped = np.cumsum(counts * ~open_bins)
-    ranks, levels = skipped[sample.cells[chosen]] + np.arange(len(chosen)), u[chosen]
+    cells, levels = sample.cells[chosen], u[chosen]
+    ranks = (through[cells] - counts[cells]) + np.arange(len(cells)) - cells.searchsorted(cells)
     if scalar and (law := sample.claim.scalar_law):  # settle the last digits with the law's own CDF
         size = np.maximum((ranks + 1) / n - levels, levels - ranks / n)
         best = np.argsort(size)[-16:]

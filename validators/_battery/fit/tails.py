@@ -43,7 +43,8 @@ class Tails(FitValidator[Claim]):
         u, details, slack = observation.uniforms, observation.details, observation.slack
         if u is None:
             return None
-        depths = np.empty((2, 0)) if not len(u) else (u[u < _MASSES[0]], 1 - u[u > 1 - _MASSES[0]])
+        far = u.take(np.flatnonzero((u < _MASSES[0]) | (u > 1 - _MASSES[0])))
+        depths = [np.sort(depth[depth < _MASSES[0]]) for depth in (far, 1 - far)]
         local = np.full((2, 2, len(_MASSES)), slack)  # by lighter and heavier, side, and mass
         if observation.slack_at and slack > _MASSES[-1]:
             local = np.minimum(observation.slack_at(np.array([_MASSES, 1 - _MASSES])), slack)
@@ -52,13 +53,14 @@ class Tails(FitValidator[Claim]):
             "counts": np.array([len(u)]),
             "slack": [slack],
             "spared": [slack - local],
-            "beyond": np.array([[np.count_nonzero(d < m) for m in _MASSES] for d in depths]),
+            "beyond": np.array([depth.searchsorted(_MASSES) for depth in depths]),
         }
         if not len(u):
             return tally
-        tally["extremes"] = [(u.min(), 1 - u.max())]
+        outer = far if all(map(len, depths)) else u
+        tally["extremes"] = [(outer.min(), 1 - outer.max())]
         if isinstance(details, ScalarDetails):
-            tally["values"] = [(details.x.min(), details.x.max())]
+            tally["values"] = [details.extremes]
         return tally
 
     def test(self, claim: Claim, tally: Tally, n: int, slack: float) -> Finding:
