@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from variatebench._cli import options
 from variatebench._cli.conflicts import refuse_conflicts, refuse_for_claim
+from variatebench._cli.loading import load_the_runner
 
 if TYPE_CHECKING:
     from variatebench._inputs.samples import Reading
@@ -76,6 +77,7 @@ def add_parser(commands: Any) -> None:
 
 def main(args: argparse.Namespace) -> int:
     refuse_conflicts(args)
+    load_the_runner()
 
     from variatebench._cli.finish import finish
     from variatebench._inputs.checking import check_file, check_program

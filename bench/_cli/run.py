@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from variatebench._cli import options
+from variatebench._cli.loading import load_the_runner
 from variatebench.validators._data.errors import UsageError
 
 if TYPE_CHECKING:
@@ -48,6 +49,7 @@ def add_parser(commands: Any) -> None:
 
 
 def main(args: argparse.Namespace) -> int:
+    load_the_runner()
     from variatebench._cli.finish import finish, finish_night
     from variatebench._execution.journal import Journal
     from variatebench._execution.progress import Progress

@@ -55,14 +55,18 @@ def probe(
     values, digits = (_PROBE, 16) if n >= _SMALL_N else (_SMALL_PROBE, 8)
     n = max(draws_for(values, size), 2)
     first, second = (_numbers(plain(open_stream(case, claims, seed).draw(n))) for _ in "12")
-    finite = first[np.isfinite(first)]
-    noise = 1e-9 * float(np.median(np.abs(finite - np.median(finite)))) if finite.size else 0
-    repeats = first.shape == second.shape and np.allclose(first, second, 1e-14, noise, True)
+    repeats = np.array_equal(first, second) or _nearly_equal(first, second)
     # Thirty bits of each value, so that another maths library's last digit is not a new stream.
     # The irrational factor moves round numbers away from where that rounding could go either way.
     fraction, exponent = np.frexp(np.nan_to_num(first, nan=0.5) * 0.7548776662466927)
     rounded = np.append(np.round(fraction * 2**30), exponent).astype("<i8")
     return hashlib.sha256(rounded.tobytes()).hexdigest()[:digits], bool(repeats)
+
+
+def _nearly_equal(first: Floats, second: Floats) -> bool:
+    finite = first[np.isfinite(first)]
+    noise = 1e-9 * float(np.median(np.abs(finite - np.median(finite)))) if finite.size else 0
+    return first.shape == second.shape and np.allclose(first, second, 1e-14, noise, True)
 
 
 def _numbers(values: Any) -> Floats:

@@ -109,13 +109,14 @@ def _on_seeded_states(
 
 def _parameters(generator: "partial[Any]") -> list[inspect.Parameter]:
     """A decorator's own, unless it passes on whatever it is given."""
+    function = generator if generator.args or generator.keywords else generator.func  # for speed
     with suppress(TypeError, ValueError):
-        own = list(inspect.signature(generator, follow_wrapped=False).parameters.values())
+        own = list(inspect.signature(function, follow_wrapped=False).parameters.values())
         if sum(p.kind in _POSITIONAL for p in own) >= 2 or all(
             p.kind not in _VARIADIC for p in own
         ):
             return own
-    return list(inspect.signature(generator).parameters.values())
+    return list(inspect.signature(function).parameters.values())
 
 
 def _by_signature(generator: "partial[Any]", may_call: bool) -> tuple[Call, Source]:

@@ -11,6 +11,7 @@ from scipy import special
 from typing_extensions import TypeVar
 
 from variatebench.validators._core.claim import Claim, Observation
+from variatebench.validators._data.blocks import blocks
 from variatebench.validators._data.exhibits import Exhibit
 from variatebench.validators._data.types import Array, Floats, Integers
 
@@ -72,31 +73,49 @@ class Sample(Generic[C]):
         return ranks / len(totals)
 
     @cached_property
+    def _binned(self) -> tuple[Array, Integers]:
+        """`short_cells` and their counts, from one pass: the time goes into reading memory."""
+        u = self.uniforms
+        assert u is not None
+        short = np.empty(len(u), np.uint16 if self.bins <= 1 << 16 else np.uint32)
+        counts = np.zeros(self.bins, np.int64)
+        for block in blocks(len(u)):
+            short[block] = cells = (u[block] * (self.bins * (1 - 2.0**-50))).astype(np.intp)
+            if cells.view(np.uintp).max() >= self.bins:
+                raise ValueError("the claim's uniforms must lie between 0 and 1")
+            np.add.at(counts, cells, 1)
+        return short, counts
+
+    @property
+    def short_cells(self) -> Array:
+        """`cells` as unsigned integers of 16 or 32 bits: quicker to read, but easy to overflow."""
+        return self._binned[0]
+
+    @cached_property
     def cells(self) -> Integers:
         """The bin of each of the uniforms."""
-        assert self.uniforms is not None
-        cells = np.empty(len(self.uniforms), np.int64)
-        np.multiply(self.uniforms, self.bins * (1 - 2.0**-50), out=cells, casting="unsafe")
-        return cells
+        return self.short_cells.astype(np.int64)
 
     @cached_property
     def histogram(self) -> dict[str, Any] | None:
         """The tally on which the tests of fit rest; None if the claim gives no uniforms."""
         if self.observation.uniforms is None:
             return None
-        counts = np.zeros(self.bins, np.int64)
-        np.add.at(counts, self.cells, 1)  # quicker than `bincount`, which first seeks the largest
-        tally = {"counts": counts, "slack": [self.observation.slack]}
+        tally = {"counts": self._binned[1], "slack": [self.observation.slack]}
         by_value = getattr(self.observation.details, "value_counts", None)
         return tally if by_value is None else {**tally, "by_value": by_value}
 
     @cached_property
     def scores(self) -> tuple[NDArray[np.float32], NDArray[np.float32]]:
         """The uniforms' normal scores and their magnitudes, each centred on its own mean."""
-        scores = normal_scores(self.bins).astype(np.float32).take(self.cells, mode="clip")
-        magnitudes = np.abs(scores)
-        for series in (scores, magnitudes):
-            series -= series.mean() if len(series) else 0
+        (cells, counts), exact = self._binned, normal_scores(self.bins)
+        weights, table = counts / max(len(cells), 1), exact.astype(np.float32)
+        scores, magnitudes = np.empty((2, len(cells)), np.float32)
+        mean, size = np.float32(weights @ exact), np.float32(weights @ np.abs(exact))
+        for block in blocks(len(cells)):
+            raw = table.take(cells[block], mode="wrap")
+            np.subtract(raw, mean, out=scores[block])
+            np.subtract(np.abs(raw, out=raw), size, out=magnitudes[block])
         return scores, magnitudes
 
     @cached_property

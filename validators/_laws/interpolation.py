@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from variatebench.validators._data.blocks import blocks
 from variatebench.validators._data.types import Floats
 from variatebench.validators._laws.law import Law
 
 _CELLS = 1024
-_BLOCK = 1 << 14  # keeps the temporaries in cache
 _FROM_NODES = np.linalg.inv(np.vander(np.arange(4) / 3))
 
 
@@ -35,8 +35,8 @@ class FastCdf:
     def where_smooth(self, x: Floats) -> Floats:
         """The CDF, with NaN where the table does not vouch for it."""
         result = np.empty(len(x))
-        for start in range(0, len(x), _BLOCK):
-            self._table.evaluate(x[start : start + _BLOCK], result[start : start + _BLOCK])
+        for block in blocks(len(x)):
+            self._table.evaluate(x[block], result[block])
         return result
 
     @property
@@ -62,7 +62,7 @@ class _Table:
         bend = np.abs(self._coefficients[0])
         rough = ~(np.abs(predicted - law.cdf(probes)) <= accuracy) | (bend > 1e4 * accuracy)
         rough = np.convolve(rough, np.ones(3), mode="same") > 0  # an atom may sit on a boundary
-        rough[[0, -1]] = True  # these also catch all that lies outside the table
+        rough[[0, -1]] = True
         self._coefficients[:, rough] = np.nan
 
         masses = cells[:, 3] - cells[:, 0]
@@ -75,8 +75,10 @@ class _Table:
         t *= self._scale
         whole = np.floor(t)
         t -= whole
-        cell = whole.astype(np.intp)  # whatever becomes of a huge one, `take` clips it to an end
-        self._coefficients[0].take(cell, out=out, mode="clip")
+        cell = whole.astype(np.intp)
+        unsigned = cell.view(np.uintp)  # so all that lies outside goes to the last cell
+        np.minimum(unsigned, np.uintp(_CELLS - 1), out=unsigned)
+        self._coefficients[0].take(cell, out=out, mode="wrap")
         for row in self._coefficients[1:]:
             out *= t
-            out += row.take(cell, out=whole, mode="clip")
+            out += row.take(cell, out=whole, mode="wrap")

@@ -52,7 +52,7 @@ class Law:
         if not np.size(x):
             return np.zeros(np.shape(x))
         low, high = self._range
-        asked = np.clip(np.floor(x) if self.integer else x, low, high)
+        asked = np.minimum(np.maximum(np.floor(x) if self.integer else x, low), high)
         result = self._cdf(np.ravel(asked)).reshape(np.shape(x)).clip(0, 1)
         result[x < low] = 0
         result[x >= high] = 1

@@ -45,7 +45,9 @@ def refine(
     found, settled, error, count = [knots], 0.0, 0.0, len(knots)
     for _ in range(_MAX_DEPTH):
         middle = left / 2 + right / 2
-        first, second = integrate(f, left, middle), integrate(f, middle, right)
+        first, second = integrate(f, np.append(left, middle), np.append(middle, right)).reshape(
+            2, -1
+        )
         change = np.abs(first + second - whole)
         allowed = accuracy * (settled + np.abs(first + second).sum()) + noise * (right - left)
         split = (change > allowed) & (left < middle) & (middle < right) & (count < most)

@@ -52,8 +52,8 @@ def home_in(cdf: Cdf, marks: Floats, u: Floats, integer: bool) -> Floats:
         if settled.all():
             break
         start, aim, end = special.ndtri([at[below], u + allowed / 2, at[above]])
-        share = np.where(np.isfinite(end - start), (aim - start) / (end - start), 0.4)
-        share = np.nan_to_num(share).clip(0, 1)
+        share = (aim - start) / (end - start)
+        share = np.where(np.isfinite(share) & np.isfinite(end), share, 0.4).clip(0, 1)
         guesses = low + (high - low) * np.array(
             [share, 2 * share - share.round(), np.full(len(u), 0.5)]
         )
@@ -61,7 +61,7 @@ def home_in(cdf: Cdf, marks: Floats, u: Floats, integer: bool) -> Floats:
         inward = (
             (low + 1, high - 1) if integer else (np.nextafter(low, high), np.nextafter(high, low))
         )
-        new = np.clip(guesses, *inward)[:, ~settled]
+        new = guesses.clip(*inward)[:, ~settled]
     return np.where(settled, high + 0.0, np.nan)
 
 

@@ -147,8 +147,8 @@ class ScalarLaw(Law):
     def _fine(self, resolution: Resolution) -> bool:
         """Whether no stored value has noticeable mass: not even 0, or an end of the support."""
         if resolution not in self._fineness:
-            low, high = resolution.cell(np.append(self.landmarks, 0))
-            self._fineness[resolution] = bool((self.cdf(high) - self.cdf(low)).max() < 1e-9)
+            low, high = self.cdf(np.array(resolution.cell(np.append(self.landmarks, 0))))
+            self._fineness[resolution] = bool((high - low).max() < 1e-9)
         return self._fineness[resolution]
 
     def at_integers(self, x: Floats) -> Floats:
@@ -170,11 +170,8 @@ class ScalarDetails:
     """The details of an observation of scalars whose law is known."""
 
     x: Floats  # the values as doubles
+    extremes: tuple[float, float]
     resolution: Resolution
     bounds: Bounds
     tolerance: float
     value_counts: Integers | None  # by the cells of the law's lattice, if it has one
-
-    @cached_property
-    def extremes(self) -> tuple[float, float]:
-        return self.x.min(), self.x.max()

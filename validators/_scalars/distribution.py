@@ -8,6 +8,7 @@ import numpy as np
 
 from variatebench.validators._core.claim import Claim, Context, Observation
 from variatebench.validators._data.arguments import integer, probability, require
+from variatebench.validators._data.blocks import blocks
 from variatebench.validators._data.errors import OutputError
 from variatebench.validators._data.output import offenders, real_array
 from variatebench.validators._data.types import Array, Floats, Function, Integers
@@ -66,11 +67,15 @@ class Distribution(Claim):
         resolution = Resolution.of(values, context.rounding, least=self.bits or 53)
         if values.dtype.kind == "f" and law.overflows(resolution):
             resolution = replace(resolution, lumps_huge=True)
-        wrong = self._not_numbers(values, resolution)
-        impossible = offenders(wrong, values, "not finite")
-        if impossible and not (values := values[~wrong]).size:
-            return Observation(impossible=impossible)
-        x = self._as_doubles(values, resolution)
+        x, impossible = self._as_doubles(values, resolution), ""
+        extremes = _extremes(x)
+        if resolution.lumps_huge or not np.isfinite(extremes).all():
+            wrong = self._not_numbers(values, resolution)
+            impossible = offenders(wrong, values, "not finite")
+            values, x = values[~wrong], x[~wrong]
+            if not x.size:
+                return Observation(impossible=impossible)
+            extremes = _extremes(x)
         # A table has a cell for each whole number, which a narrow format may not have.
         exact = law.lattice and np.abs(law.lattice.values[[0, -1]]).max() <= 2.0**resolution.bits
         if law.lattice and exact:
@@ -79,7 +84,8 @@ class Distribution(Claim):
             bounds, counts = law.fast_bounds(x, resolution), None
         if np.isnan(bounds[1].sum()):
             raise OutputError(f"the law's cdf is NaN at x = {x[np.isnan(bounds[1])][0]!s}")
-        impossible = impossible or self._outside(values, x, resolution, bounds)
+        details = ScalarDetails(x, extremes, resolution, bounds, self.tolerance, counts)
+        impossible = impossible or self._outside(values, details)
         point = law.landmarks[0]
         width = 0.0 if law.integer else float(Resolution().binary_error(point))
         if law.landmarks[-1] - point <= 4 * width and not self.tolerance:
@@ -99,7 +105,7 @@ class Distribution(Claim):
             slack=allowed + blur,
             slack_at=lambda u: allowed + law.shifted_mass(u, resolution),
             numbers=x,
-            details=ScalarDetails(x, resolution, bounds, self.tolerance, counts),
+            details=details,
         )
 
     def _not_numbers(self, values: Array, resolution: Resolution) -> Array:
@@ -124,10 +130,11 @@ class Distribution(Claim):
         """
         return 4 * 2.0 ** -min(self.bits or 53, max(resolution.bits, _SINGLE))
 
-    def _outside(self, values: Array, x: Floats, resolution: Resolution, bounds: Bounds) -> str:
+    def _outside(self, values: Array, details: ScalarDetails) -> str:
+        x, resolution, bounds = details.x, details.resolution, details.bounds
         low, high = self.scalar_law.support
         rounded = values.dtype.kind == "f" or not self.scalar_law.origin
-        if (low > -np.inf and x.min() < low) or (high < np.inf and x.max() > high):
+        if details.extremes[0] < low or details.extremes[1] > high:
             # Text may round past a bound, and a bound need not be a number of the dtype.
             error = resolution.error(x + self.scalar_law.origin) if rounded else 0
             wrong = (x + error < low) | (x - error > high)
@@ -162,7 +169,14 @@ class Distribution(Claim):
         marks = self.scalar_law.landmarks[18:-18:6]
         at = self.scalar_law.cdf(marks)
         marks = np.where(np.abs(marks) < 1e-9 * self.scalar_law.spread, 0, marks)
-        return "law " + " ".join(f"{v:.5g}" for v in [*marks, *at])
+        # The factor moves round numbers away from where rounding could go either way.
+        return "law " + " ".join(f"{v:.5g}" for v in np.append(marks, at) * (1 + 1e-8 * np.pi))
+
+
+def _extremes(x: Floats) -> tuple[float, float]:
+    """NaN if any value is."""
+    each = np.array([(x[block].min(), x[block].max()) for block in blocks(len(x))])
+    return each.min(), each.max()
 
 
 def _look_up(lattice: Lattice, x: Floats) -> tuple[Bounds, Integers]:

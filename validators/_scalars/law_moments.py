@@ -5,6 +5,7 @@ from functools import lru_cache, reduce
 import numpy as np
 
 from variatebench.validators._core.validator import Finding, Tally
+from variatebench.validators._data.blocks import blocks
 from variatebench.validators._data.exhibits import Table
 from variatebench.validators._data.types import Array, Floats
 from variatebench.validators._laws.moments import LawMoments
@@ -21,16 +22,14 @@ from variatebench.validators._statistics.evidence import (
 )
 from variatebench.validators._statistics.scores import NAMES, WORDS, moments_table, nearly_normal
 
-_BLOCK = 1 << 15
-
 
 def tally_powers(claim: Distribution, details: ScalarDetails) -> Tally:
     """Sums of z⁰ to z⁴, where z is standardised by the law, and how rounding may shift them."""
     law = claim.scalar_law.moments
     deviation = law.deviation or 1.0
     powers = np.zeros(5)
-    for start in range(0, len(details.x), _BLOCK):
-        z = details.x[start : start + _BLOCK] - law.mean
+    for block in blocks(len(details.x)):
+        z = details.x[block] - law.mean
         z *= 1 / deviation
         square = z * z
         powers += np.array([len(z), z.sum(), square.sum(), square @ z, square @ square])

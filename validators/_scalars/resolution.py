@@ -118,13 +118,11 @@ def _ties(claim: Distribution, sample: Sample[Claim], details: ScalarDetails) ->
 
     # A large call gives only every k-th bin: a k-th of its ties.
     stride = 1 << max(int(np.ceil(np.log2(n / _MAX_SORTED))), 0)
-    chosen = None
+    chosen = (details.x if values.dtype.kind == "f" or claim.scalar_law.origin else values)[:n]
     if stride > 1:
-        residues = sample.cells[:n].astype(np.uint8) & (stride - 1)
-        chosen = np.flatnonzero(residues == int(sample.noise.integers(stride)))
-    suspects = _may_tie(details.x[:n] if chosen is None else details.x.take(chosen))
-    exact = details.x if values.dtype.kind == "f" or claim.scalar_law.origin else values
-    ordered = np.sort(exact[suspects if chosen is None else chosen[suspects]])
+        residues = sample.short_cells[:n] & (stride - 1)
+        chosen = chosen.take(np.flatnonzero(residues == int(sample.noise.integers(stride))))
+    ordered = np.sort(chosen.take(_may_tie(np.ascontiguousarray(chosen, dtype=float))))
     tied, repeats = np.unique(ordered[1:][ordered[1:] == ordered[:-1]], return_counts=True)
     repeats = repeats * (_masses(claim, details, tied.astype(float)) <= cap)
     # Where the law has no mass at all, it cannot say how common ties are; the fit is at fault.
@@ -178,7 +176,7 @@ def _masses(claim: Distribution, details: ScalarDetails, x: Floats) -> Floats:
         # Doubles cannot tell huge integers apart, so there the mass is a mean over many.
         span = np.where(np.abs(x) > 2**50, np.ceil(np.abs(x) / 2**46), 1)
         return np.asarray(np.maximum(law.at_integers(x) - law.at_integers(x - span), 0) / span)
-    low, high = map(law.fast_cdf, details.resolution.cell(x))
+    low, high = law.fast_cdf(np.concatenate(details.resolution.cell(x))).reshape(2, -1)
     return np.asarray(np.maximum(high - low, 0))
 
 

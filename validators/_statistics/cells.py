@@ -1,5 +1,7 @@
 """Counts in cells: merging sparse ones, Pearson's statistic, and tests of independence."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from variatebench.validators._core.claim import Claim
@@ -16,6 +18,13 @@ def lattice_of(claim: Claim, histogram: Tally) -> Lattice | None:
     return claim.scalar_law.lattice if claim.scalar_law and "by_value" in histogram else None
 
 
+@lru_cache(maxsize=32)
+def even_edges(cells: int) -> Floats:
+    edges = np.linspace(0, 1, cells + 1)
+    edges.flags.writeable = False
+    return edges
+
+
 def law_cells(claim: Claim, histogram: Tally) -> tuple[Floats, Integers]:
     """The finest cells of a histogram: their edges on the scale of the CDF, and their counts.
 
@@ -23,7 +32,7 @@ def law_cells(claim: Claim, histogram: Tally) -> tuple[Floats, Integers]:
     """
     if lattice := lattice_of(claim, histogram):
         return lattice.edges, histogram["by_value"]
-    return np.linspace(0, 1, len(histogram["counts"]) + 1), histogram["counts"]
+    return even_edges(len(histogram["counts"])), histogram["counts"]
 
 
 def merge_cells(edges: Floats, counts: Integers, target: int) -> tuple[Floats, Integers]:

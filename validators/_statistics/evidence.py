@@ -32,7 +32,7 @@ class Evidence(NamedTuple):
 
 def shrink(difference: Any, allowed: Any) -> Floats:
     """The part of a difference that exceeds what is allowed."""
-    return np.asarray(np.sign(difference) * np.maximum(np.abs(difference) - allowed, 0))
+    return np.asarray(difference - np.minimum(np.maximum(difference, -allowed), allowed))
 
 
 def normal(z: Any) -> Evidence:

@@ -118,8 +118,19 @@ def test_a_parcel_refers_to_the_global_states_and_copies_any_other():
     assert got["own"] is not own and got["own"].random() == own.random()
 
 
-def test_a_library_that_the_generator_loads_is_limited_too(monkeypatch):
+def test_a_library_that_the_generator_loads_is_limited_too(monkeypatch, request):
     loaded, limited = {"blas"}, set()
-    monkeypatch.setattr(pools, "threadpool_limits", lambda n: nullcontext(limited.update(loaded)))
+
+    class Controller:
+        def __init__(self):
+            self.found = set(loaded)
+
+        def limit(self, limits):
+            return nullcontext(limited.update(self.found))
+
+    monkeypatch.setattr(pools, "ThreadpoolController", Controller)
+    pools._libraries.cache_clear()
+    request.addfinalizer(pools._libraries.cache_clear)
+    vb.check(lambda rng, n: rng.normal(size=n), stats.norm(), **SMALL)
     vb.check(lambda rng, n: loaded.add("late") or rng.normal(size=n), stats.norm(), **SMALL)
     assert limited == {"blas", "late"}

@@ -12,6 +12,7 @@ import numpy as np
 
 from variatebench.validators._core.claim import Claim
 from variatebench.validators._core.sample import Sample
+from variatebench.validators._data.blocks import blocks
 from variatebench.validators._data.types import Array
 from variatebench.validators._statistics.evidence import (
     BOUND_COUNT,
@@ -25,9 +26,9 @@ from variatebench.validators._statistics.evidence import (
 _SURPRISE = 80  # a window is so long that it equals a given other with probability e^-80 at most
 SURPRISE_P = float(np.exp(-_SURPRISE))
 _MAX_WINDOW, _MAX_DRAWS, _HEAD = 1 << 13, 1 << 18, 1 << 14
-_BLOCK = 1 << 15  # keeps the temporaries in cache
 _KEPT_SHARE, _KEPT_AT_LEAST = 1 / 256, 32
 _ODD = np.uint64(0x9E3779B97F4A7C15)  # 2^64 over the golden ratio
+_WEIGHTS = np.random.PCG64(0).random_raw(_MAX_WINDOW.bit_length()) | np.uint64(1)
 
 
 class Stretches(NamedTuple):
@@ -54,24 +55,25 @@ def find_stretches(sample: Sample[Claim]) -> Stretches:
     width = 1
     while commonest**width > SURPRISE_P:
         width *= 2
-    starts = range(0, len(keys) - width + 1, _BLOCK)
-    hashes = np.concatenate([_hashed(words[at : at + _BLOCK + width - 1], width) for at in starts])
+    hashes = np.concatenate([_hashed(words[at], width) for at in blocks(len(keys), width - 1)])
     share = min(max(_KEPT_SHARE, _KEPT_AT_LEAST / len(hashes)), 0.5)
     positions = np.flatnonzero(hashes < np.uint64(share * 2.0**64))[: 4 * int(share * len(hashes))]
     return Stretches(hashes[positions], positions)
 
 
 def _hashed(words: Array, width: int) -> Array:
-    """A hash of each window of `width` words, which is a power of two."""
-    for half in (1 << k for k in range(width.bit_length() - 1)):
-        mixed = words >> np.uint64(29)
-        mixed ^= words
-        mixed *= _ODD
-        mixed ^= mixed >> np.uint64(32)
-        words = mixed[:-half] * _ODD
-        words += mixed[half:]
-        words += np.uint64(half)
-    return words
+    """A hash of each window of `width` words, which is a power of two.
+
+    The words are mixed once. Each place in a window then weighs its word by another product of
+    random odd numbers.
+    """
+    hashes = (words ^ words >> np.uint64(29)) * _ODD + _ODD
+    hashes ^= hashes >> np.uint64(32)
+    for doubling in range(width.bit_length() - 1):
+        half = 1 << doubling
+        first = hashes[:-half] * _WEIGHTS[doubling]
+        hashes = np.add(first, hashes[half:], out=first)
+    return np.asarray(hashes)
 
 
 def period_of(stretches: Stretches) -> int:

@@ -11,6 +11,7 @@ from variatebench.validators._battery.fit.base import between
 from variatebench.validators._core.claim import Claim
 from variatebench.validators._core.sample import Sample
 from variatebench.validators._core.validator import Finding, Tally, Validator, register_validator
+from variatebench.validators._data.blocks import blocks
 from variatebench.validators._data.types import Array, Integers
 from variatebench.validators._statistics.cells import (
     MIN_EXPECTED,
@@ -33,13 +34,12 @@ _WINDOW = 7
 
 def _count_triples(sample: Sample[Claim]) -> Integers:
     """Overlapping triples, on 64 × 64 × 16 cells."""
-    coarse = np.empty(len(sample.cells), np.uint16)
-    np.right_shift(sample.cells, sample.bins.bit_length() - 7, out=coarse, casting="unsafe")
-    cells = coarse[:-2] * np.uint16(64)
-    cells += coarse[1:-1]
-    cells *= 16
-    cells += coarse[2:] >> 2
-    return np.bincount(cells, minlength=1 << 16).reshape(64, 64, 16)
+    counts = np.zeros(1 << 16, np.int64)
+    for block in blocks(len(sample.short_cells), overlap=2):
+        coarse = sample.short_cells[block] >> (sample.bins.bit_length() - 7)
+        cells = (coarse[:-2] * 64 + coarse[1:-1]) * 16 + (coarse[2:] >> 2)
+        np.add.at(counts, cells.astype(np.intp), 1)
+    return counts.reshape(64, 64, 16)
 
 
 def _fourier(table: Array) -> Array:
@@ -130,7 +130,7 @@ class Triples(_Tuples):
     headline_weight = 0.85
 
     def count(self, triples: Integers) -> Integers:
-        return coarsen(triples, 16, axes=3)
+        return np.asarray(triples.reshape(16, 4, 16, 4, 16).sum(axis=1).sum(axis=2))
 
 
 @register_validator
@@ -149,9 +149,9 @@ class Windows(Validator[Claim]):
     def tally(self, sample: Sample[Claim]) -> Tally | None:
         if sample.uniforms is None:
             return None
-        quartiles = (sample.cells[: 1 << 18] >> (sample.bins.bit_length() - 3)).astype(np.uint16)
+        quartiles = sample.short_cells[: 1 << 18] >> (sample.bins.bit_length() - 3)
         count = max(len(quartiles) - _WINDOW + 1, 0)
-        cells: Array = np.zeros(count, np.uint16)
+        cells: Array = np.zeros(count, quartiles.dtype)
         for position in range(_WINDOW):
             cells *= 4
             cells += quartiles[position : position + count]

@@ -1,6 +1,7 @@
 """The Anderson-Darling test, and the spread of its p-values over the seeds."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 from scipy import special
@@ -13,6 +14,7 @@ from variatebench.validators._core.sample import Sample
 from variatebench.validators._core.validator import Finding, Tally, Validator, register_validator
 from variatebench.validators._data.exhibits import Exhibit
 from variatebench.validators._data.types import Floats, Integers
+from variatebench.validators._statistics.cells import even_edges
 from variatebench.validators._statistics.evidence import (
     BOUND_RISK,
     MIN_VALUES,
@@ -49,9 +51,14 @@ def anderson_darling_p_value(a2: float) -> float:
 
 def weighted_differences(counts: Integers, slack: float) -> tuple[Floats, Floats]:
     """The inner edges of the histogram, and (Fₙ − F)/√(F(1 − F)) there."""
-    u = np.arange(1, len(counts)) / len(counts)
-    differences = shrink(np.cumsum(counts[:-1]) / counts.sum() - u, slack)
-    return u, differences / np.sqrt(u * (1 - u) + slack)
+    u, through = even_edges(len(counts))[1:-1], np.cumsum(counts)
+    return u, shrink(through[:-1] / through[-1] - u, slack) * _weights(len(counts), slack)
+
+
+@lru_cache(maxsize=4)
+def _weights(bins: int, slack: float) -> Floats:
+    u = even_edges(bins)[1:-1]
+    return np.asarray(1 / np.sqrt(u * (1 - u) + slack))
 
 
 def anderson_darling(counts: Integers, slack: float = 0.0) -> float:

@@ -18,6 +18,7 @@ from variatebench.validators._statistics.cells import (
     MIN_EXPECTED,
     coarsen,
     detectable,
+    even_edges,
     law_cells,
     merge_cells,
     pearson,
@@ -42,7 +43,7 @@ def cells_at(claim: Claim, histogram: Tally, target: int) -> tuple[Floats, Integ
     if "by_value" in histogram:
         return merge_cells(*law_cells(claim, histogram), min(target, most))
     size = min(target, len(counts), 1 << (most.bit_length() - 1))
-    return np.linspace(0, 1, size + 1), coarsen(counts, size)
+    return even_edges(size), coarsen(counts, size)
 
 
 def scales(

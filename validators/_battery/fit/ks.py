@@ -10,10 +10,11 @@ from variatebench.validators._battery.fit.base import FitValidator
 from variatebench.validators._core.claim import Claim
 from variatebench.validators._core.sample import Sample
 from variatebench.validators._core.validator import Finding, Tally, register_validator
+from variatebench.validators._data.blocks import blocks
 from variatebench.validators._data.exhibits import Exhibit, Plot, series
 from variatebench.validators._data.types import Floats
 from variatebench.validators._laws.scalar_law import ScalarDetails
-from variatebench.validators._statistics.cells import law_cells
+from variatebench.validators._statistics.cells import even_edges, law_cells
 from variatebench.validators._statistics.evidence import BOUND_RISK, z_of
 
 _NEAR = 2e-6  # more than the error of any interpolated uniform
@@ -21,8 +22,10 @@ _GROSS = 0.05  # a CDF error that is no pass, even where rounding may explain it
 
 
 def ks_p_value(d: float, n: int) -> float:
-    """`kstwo.sf` where that is quick; else Kolmogorov's limit with Vrbik's correction."""
-    if n <= 1000 or n * d**2 < 2.2:
+    """`kstwo.sf` where that is quick and adds to the first six digits; else Vrbik's limit law."""
+    if n == 1:
+        return float(min(2 * (1 - d), 1))
+    if n <= 1000 or (n <= 500_000 and n * d**2 < 2.2):
         return float(stats.kstwo.sf(d, n))
     z = np.sqrt(n) * d
     return float(special.kolmogorov(z + 1 / (6 * np.sqrt(n)) + (z - 1) / (4 * n)))
@@ -51,7 +54,7 @@ class KolmogorovSmirnov(FitValidator[Claim]):
             details := sample.observation.details, ScalarDetails
         ):
             histogram = {**histogram, "tolerance": [details.tolerance]}
-        if histogram is None or "by_value" in histogram or not len(sample.cells):
+        if histogram is None or "by_value" in histogram or not len(sample.short_cells):
             return histogram
         return {**histogram, "exact": [_exact_difference(sample) if sample.first_of_seed else None]}
 
@@ -134,12 +137,13 @@ def _exact_difference(sample: Sample[Claim]) -> tuple[float, float]:
     # could hold the maximum are sorted.
     counts = sample.histogram["counts"]
     through = np.cumsum(counts)
-    at_right = through / n - np.arange(1, len(counts) + 1) / len(counts)
+    at_right = through / n - even_edges(len(counts))[1:]
     reach = np.maximum(at_right + 1 / len(counts), counts / n - at_right)
     open_bins = reach >= np.abs(at_right).max() - _NEAR
-    chosen = np.flatnonzero(open_bins.take(sample.cells, mode="clip"))
+    is_open = [open_bins.take(sample.short_cells[block], mode="wrap") for block in blocks(n)]
+    chosen = np.flatnonzero(np.concatenate(is_open))
     chosen = chosen[np.argsort(u[chosen])]
-    cells, levels = sample.cells[chosen], u[chosen]
+    cells, levels = sample.short_cells[chosen], u[chosen]
     ranks = (through[cells] - counts[cells]) + np.arange(len(cells)) - cells.searchsorted(cells)
     if scalar and (law := sample.claim.scalar_law):  # settle the last digits with the law's own CDF
         size = np.maximum((ranks + 1) / n - levels, levels - ranks / n)

@@ -6,6 +6,7 @@ from variatebench.validators._core.claim import Claim
 from variatebench.validators._core.sample import Sample
 from variatebench.validators._core.validator import Finding, Tally, Validator, register_validator
 from variatebench.validators._data.types import Floats
+from variatebench.validators._laws.scalar_law import ScalarDetails
 from variatebench.validators._statistics.evidence import BOUND_COUNT
 
 _KEPT = 4096  # values of each seed, from which the cause of a misfit is worked out
@@ -41,7 +42,10 @@ def _keep(sample: Sample[Claim]) -> list[Floats]:
     """The first numbers of a call and its extremes; and NaN if a draw gave no number."""
     if (x := sample.observation.numbers) is None:
         return []
-    extremes = [x.min(), x.max()] if len(x) > _KEPT else []
+    details, extremes = sample.observation.details, []
+    if len(x) > _KEPT:
+        is_known = isinstance(details, ScalarDetails) and details.x is x
+        extremes = [*details.extremes] if is_known else [x.min(), x.max()]
     lost = [np.nan] if sample.observation.impossible and len(x) < sample.draws else []
     return [np.concatenate([x[:_KEPT], extremes, lost])]
 

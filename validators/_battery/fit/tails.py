@@ -43,7 +43,8 @@ class Tails(FitValidator[Claim]):
         u, details, slack = observation.uniforms, observation.details, observation.slack
         if u is None:
             return None
-        far = u.take(np.flatnonzero((u < _MASSES[0]) | (u > 1 - _MASSES[0])))
+        cells, outer_bins = sample.short_cells, int(_MASSES[0] * sample.bins) + 1
+        far = u.take(np.flatnonzero((cells < outer_bins) | (cells >= sample.bins - outer_bins)))
         depths = [np.sort(depth[depth < _MASSES[0]]) for depth in (far, 1 - far)]
         local = np.full((2, 2, len(_MASSES)), slack)  # by lighter and heavier, side, and mass
         if observation.slack_at and slack > _MASSES[-1]:
