@@ -58,17 +58,16 @@ class InProcess:
         self._threads, self._limits = threads, contextlib.ExitStack()
         self._limit_threads(None)
 
-    def _limit_threads(self, called: Case | None) -> None:
+    def _limit_threads(self, called: object) -> None:
         """Of the libraries that are loaded by now. Several threads would reorder sums."""
-        code = called and getattr(called.function, "__code__", type(called.function))
-        libraries = _libraries(len(sys.modules), code)
+        libraries = _libraries(len(sys.modules), getattr(called, "__code__", type(called)))
         self._limits.enter_context(libraries.limit(limits=self._threads))
 
     def submit(self, task: Task) -> "futures.Future[Any]":
         future: futures.Future[Outcome] = futures.Future()
         future.set_result(measure(*self._cases[task.case], task))
         if task.first_of_case:  # the generator may have loaded one
-            self._limit_threads(self._cases[task.case][0])
+            self._limit_threads(self._cases[task.case][0].function)
         return future
 
     def outcome(self, future: "futures.Future[Outcome]") -> Outcome:

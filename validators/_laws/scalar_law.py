@@ -60,7 +60,8 @@ class ScalarLaw(Law):
         lattice = self.lattice
         if lattice is None:
             return self.near_quantile(u)
-        return lattice.first + 1.0 * lattice.edges[1:].searchsorted(u.clip(1e-300, 1) - 1e-15 * u)
+        cells = lattice.edges[1:].searchsorted(u.clip(1e-300, 1) - 1e-15 * u)
+        return np.asarray(lattice.first + cells, dtype=float)
 
     def name_value(self, x: float, digits: int = 6) -> str:
         if (self.integer or self.lattice) and abs(x) < 1e19:

@@ -1,6 +1,7 @@
 """Too little resolution: ties, and values confined to a coarse grid."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from scipy import special
@@ -12,11 +13,12 @@ from variatebench.validators._data.exhibits import Exhibit
 from variatebench.validators._data.types import Array, Floats
 from variatebench.validators._laws.resolution import Resolution
 from variatebench.validators._laws.scalar_law import ScalarDetails
+from variatebench.validators._scalars.clipping import Ends, clipping
 from variatebench.validators._scalars.distribution import Distribution
+from variatebench.validators._scalars.grids import grid_of_uniforms, grid_of_values
 from variatebench.validators._scalars.resolution_pictures import (
     resolution_plots,
     tally_gaps,
-    tally_last_bits,
     tally_values,
 )
 from variatebench.validators._statistics.evidence import (
@@ -41,7 +43,8 @@ class ResolutionValidator(Validator[Claim]):
     """Repeated values, against the most that the dtype, `bits` and the law allow.
 
     Guarantee: conservative. The expected number of ties is bounded with two bits to spare, and
-    atoms of the law do not count. It also reads off the spacing of values on a binary grid.
+    atoms of the law do not count. It also reads off the spacing of values on a binary grid, or of
+    the uniforms that were inverted, and compares the calls' extremes, which clipping makes equal.
     Blind to a loss that leaves more than about 2·log2(n) bits, unless it leaves such a grid.
     """
 
@@ -91,12 +94,22 @@ class ResolutionValidator(Validator[Claim]):
                 f"All values are multiples of 2^{np.log2(step):.0f}, which leaves {bits:.0f} bits"
             )
             families.append(worst(Evidence(0.0, 0.0), lambda: told))
+        elif inverted := tally.get("inverted"):
+            told = (
+                f"The values are the law's quantiles at multiples of 2^-{min(inverted)}, as if "
+                f"made from uniforms with a resolution of about {min(inverted)} bits"
+            )
+            advice = f"If that is meant, give the claim bits={min(inverted)}"
+            families.append(replace(worst(Evidence(0.0, 0.0), lambda: told), advice=advice))
+        if claim.scalar_law and len(tally.get("ends", ())) > 1:
+            families.append(clipping(claim.scalar_law, tally["ends"]))
         bits = np.log2(pairs / (ties + BOUND_Z * np.sqrt(ties) + 7))
+        if max(tally.get("single", [False])):
+            families = [replace(family, advice=_ADVICE) for family in families]
         return conclude(
             families,
             f"The resolution is at least {bits:.0f} bits",
             empty=too_wide(2**-bits, 1),
-            advice=_ADVICE if max(tally.get("single", [False])) else "",
         )
 
     def close_ups(self, claim: Claim, tally: Tally, finding: Finding) -> Sequence[Exhibit]:
@@ -146,7 +159,10 @@ def _ties(claim: Distribution, sample: Sample[Claim], details: ScalarDetails) ->
         low, high = (bound[:n] for bound in details.bounds)
         light = high - low <= cap  # atoms of the law are meant to repeat
         tally |= tally_values(details.x[:n][light]) | tally_gaps(high[light])
-    return {**tally, **_grid(claim, details, granularity if stated else 2.0**-_GRID_BITS)}
+    if claim.scalar_law.continuous:
+        tally["ends"] = [Ends(details.extremes, len(values), cap, details.resolution)]
+    tally |= grid_of_values(claim, details, granularity if stated else 2.0**-_GRID_BITS)
+    return tally | grid_of_uniforms(claim, details, cap) if sample.first_of_seed else tally
 
 
 def _may_tie(x: Floats) -> Array:
@@ -178,22 +194,6 @@ def _masses(claim: Distribution, details: ScalarDetails, x: Floats) -> Floats:
         return np.asarray(np.maximum(law.at_integers(x) - law.at_integers(x - span), 0) / span)
     low, high = law.fast_cdf(np.concatenate(details.resolution.cell(x))).reshape(2, -1)
     return np.asarray(np.maximum(high - low, 0))
-
-
-def _grid(claim: Distribution, details: ScalarDetails, granularity: float) -> Tally:
-    """The binary grid on which the first values lie, if it is too coarse to be chance."""
-    x = details.x[:4096]
-    x = x[x != 0]
-    if not claim.scalar_law.continuous or details.resolution.text or len(x) < MIN_VALUES:
-        return {}
-    fraction, exponent = np.frexp(x)
-    digits = np.ldexp(fraction, 53).astype(np.int64)
-    lowest_bits = np.ldexp((digits & -digits).astype(float), exponent - 53)
-    step = lowest_bits.min()
-    mass = step / (2 * claim.scalar_law.spread or np.inf)
-    if mass < 1.5 * granularity or step < 4 * details.resolution.binary_error(np.abs(x).max()):
-        return {}
-    return {"grid": [(step, -np.log2(mass))], **tally_last_bits(exponent, lowest_bits)}
 
 
 def _near_ties(u: Floats, slack: float) -> Tally:

@@ -33,6 +33,7 @@ LEAST_VARIANCE = 1e-3
 TOO_ALIKE = "Nearly all the draws fall on one level of the claimed law"
 _STRONG = 0.1  # from such a correlation on, tests that assume independence fail because of it
 _LABELS = [f"{lag} apart" for lag in range(1, _NEAR + 1)] + ["half a call apart"]
+_GROUPS = slice(1), slice(1, 4), slice(4, None)  # with equal shares: near lags go wrong most often
 _SKEWNESS = np.array([[0.0], [1.0]])  # of a product of two independent centred terms
 
 
@@ -107,7 +108,7 @@ class SerialCorrelation(Validator[Claim]):
         if tally["squares"].min() < LEAST_VARIANCE * tally["n"]:
             return Finding.skipped(TOO_ALIKE)
         found = Correlations(tally, claim)
-        families = [found.family(slice(4), _LABELS), found.family(slice(4, None), _LABELS)]
+        families = [found.family(lags, _LABELS) for lags in _GROUPS]
         if claim.uniforms_stand_for == "values" and families[0].at == (0, 0):
             strong = DEPENDENT if abs(found.r[0, 0]) > _STRONG else 0
             families[0] = replace(families[0], precedence=strong, advice=CHAIN_ADVICE)
