@@ -5,7 +5,6 @@ by measuring, and titles and legends are left to the page, where they can also w
 """
 
 import textwrap
-import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -29,7 +28,7 @@ from variatebench.reports._plots.shapes import (
     ribbon,
     segments,
 )
-from variatebench.reports._plots.svg import inline_svg
+from variatebench.reports._plots.svg import Label, inline_svg
 from variatebench.reports._summary.wording import number, printable
 from variatebench.validators._data.exhibits import Heatmaps, Plot, Series
 
@@ -49,9 +48,6 @@ _INK, _THEORY, _BAND, _GRID = "#444c56", "#30363d", "#8b98a8", "#e6e9ee"
 _WIDTH, _HEIGHT, _FONT = 340, 220, 10.5  # points
 _ANNOTATED = 7  # a matrix with up to this many rows shows its numbers
 _STYLE = {
-    "svg.fonttype": "none",
-    "text.parse_math": False,
-    "font.size": _FONT,
     "axes.edgecolor": _BAND,
     "axes.linewidth": 0.8,
     "path.snap": False,
@@ -79,8 +75,7 @@ class Picture:
 @contextmanager
 def open_canvas() -> Iterator["Canvas"]:
     """Draw under the report's own style, leaving the user's settings and backend alone."""
-    with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph|Matplotlib currently")  # the browser has fonts
+    with matplotlib.style.context(["default", _STYLE]):
         yield Canvas()
 
 
@@ -91,6 +86,7 @@ class Canvas:
         self._axes.set_axis_off()
         self._axes.set_title("", y=1)  # a fixed place, or matplotlib would search for one
         self._layers: list[Artist] = []
+        self._labels: list[Label] = []
 
     def draw(self, exhibit: Plot | Heatmaps) -> Picture:
         return self._plot(exhibit) if isinstance(exhibit, Plot) else self._heatmaps(exhibit)
@@ -175,15 +171,16 @@ class Canvas:
         left = line * len(y_lines) + 12 + 0.6 * _FONT * max(map(len, y_ticks[1]), default=0)
         bottom = line * len(x_lines) + 24
         width, height = _WIDTH - left - 16, _HEIGHT - bottom - 8
+        self._box = left, bottom, width, height
         self._axes.set_position((left / _WIDTH, bottom / _HEIGHT, width / _WIDTH, height / _HEIGHT))
         for spot, label in zip(*x_ticks, strict=True):
             self._text(spot, -12 / height, label)
         for spot, label in zip(*y_ticks, strict=True):
-            self._text(-5 / width, spot, label, align="right")
+            self._text(-5 / width, spot, label, anchor="end")
         for i, text in enumerate(x_lines):
             self._text(0.5, -(28 + i * line) / height, text)
         for i, text in enumerate(y_lines):
-            self._text((7 + i * line - left) / width, 0.5, text, rotation=90)
+            self._text((7 + i * line - left) / width, 0.5, text, upright=True)
 
     def _text(
         self,
@@ -191,21 +188,13 @@ class Canvas:
         y: float,
         text: str,
         colour: str = _INK,
-        align: str = "center",
-        rotation: float = 0,
+        anchor: str = "middle",
+        upright: bool = False,
     ) -> None:
-        self._layers.append(
-            self._axes.text(
-                x,
-                y,
-                text,
-                c=colour,
-                ha=align,
-                va="center",
-                rotation=rotation,
-                rotation_mode="anchor",
-            )
-        )
+        """At a place in the axes, which run from 0 to 1."""
+        left, bottom, width, height = self._box
+        place = left + x * width, _HEIGHT - bottom - y * height
+        self._labels.append(Label(*place, text, colour, anchor, upright))
 
     def _stroke(self, path: Path, colour: str, width: float, shape: str = "solid") -> None:
         ends = {"solid": "round", "dot": "round", "square": "projecting"}.get(shape, "butt")
@@ -221,7 +210,9 @@ class Canvas:
 
     def _finish(self, exhibit: Plot | Heatmaps, caption: str) -> Markup:
         title = f"{exhibit.title}, {caption}" if caption else exhibit.title
-        svg = inline_svg(self._figure, f"{title}: {exhibit.y_label} against {exhibit.x_label}")
+        description = f"{title}: {exhibit.y_label} against {exhibit.x_label}"
+        svg = inline_svg(self._figure, self._labels, description)
+        self._labels.clear()
         while self._layers:
             self._layers.pop().remove()
         return svg

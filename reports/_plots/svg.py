@@ -2,6 +2,8 @@
 
 import io
 import re
+from collections.abc import Sequence
+from typing import NamedTuple
 from xml.etree import ElementTree as xml
 
 from markupsafe import Markup
@@ -11,11 +13,26 @@ from variatebench.reports._summary.wording import printable
 
 _NO_METADATA = dict.fromkeys(("Creator", "Date", "Format", "Type"))
 _SURPLUS_DIGITS = re.compile(r"(?<=\.\d)\d+")
+_BASELINE = 2.9  # points below the middle of a line of text
 _HREF = "{http://www.w3.org/1999/xlink}href"
 
 
-def inline_svg(figure: Figure, description: str) -> Markup:
-    """Paths, text and images only, at a tenth of a point. With no ids, none can clash."""
+class Label(NamedTuple):
+    """Text that is centred in height on a place, in points from the figure's top left corner."""
+
+    x: float
+    y: float
+    text: str
+    colour: str
+    anchor: str  # "middle" or "end"
+    upright: bool  # to be read from below
+
+
+def inline_svg(figure: Figure, labels: Sequence[Label], description: str) -> Markup:
+    """Paths, images and the `labels`, at a tenth of a point. With no ids, none can clash.
+
+    matplotlib would measure each text, which takes longer than all the rest.
+    """
     buffer = io.StringIO()
     figure.savefig(buffer, format="svg", metadata=_NO_METADATA)
     drawn = xml.fromstring(buffer.getvalue())
@@ -26,11 +43,12 @@ def inline_svg(figure: Figure, description: str) -> Markup:
         if tag == "path" and element.get("d"):
             outline = _shorten(element.attrib["d"])
             xml.SubElement(svg, tag, d=outline, style=_style(element))
-        elif tag == "text":
-            xml.SubElement(svg, tag, _placement(element), style=_style(element)).text = element.text
         elif tag == "image":
             kept = {k: v for k, v in element.attrib.items() if k not in ("id", _HREF)}
             xml.SubElement(svg, tag, kept, href="".join(element.attrib[_HREF].split()))
+    for label in labels:
+        style = f"text-anchor:{label.anchor};fill:{label.colour}"
+        xml.SubElement(svg, "text", _placement(label), style=style).text = label.text
     return Markup(xml.tostring(svg, "unicode"))
 
 
@@ -39,14 +57,12 @@ def _shorten(outline: str) -> str:
     return " ".join(_SURPLUS_DIGITS.sub("", outline).replace("L", "").split())
 
 
-def _placement(text: xml.Element) -> dict[str, str]:
-    kept = {key: text.attrib[key] for key in ("x", "y", "transform") if key in text.attrib}
-    if kept.get("transform", "").startswith("rotate(-0 "):
-        del kept["transform"]
-    return {key: _SURPLUS_DIGITS.sub("", value) for key, value in kept.items()}
+def _placement(label: Label) -> dict[str, str]:
+    if not label.upright:
+        return {"x": f"{label.x:.1f}", "y": f"{label.y + _BASELINE:.1f}"}
+    x, y = f"{label.x + _BASELINE:.1f}", f"{label.y:.1f}"
+    return {"x": x, "y": y, "transform": f"rotate(-90 {x} {y})"}
 
 
 def _style(element: xml.Element) -> str:
-    """The page's style sheet sets the font."""
-    rules = element.get("style", "").split("; ")
-    return ";".join(rule.replace(": ", ":") for rule in rules if not rule.startswith("font"))
+    return element.get("style", "").replace("; ", ";").replace(": ", ":")
