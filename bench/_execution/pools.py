@@ -60,7 +60,8 @@ class InProcess:
 
     def _limit_threads(self, called: object) -> None:
         """Of the libraries that are loaded by now. Several threads would reorder sums."""
-        libraries = _libraries(len(sys.modules), getattr(called, "__code__", type(called)))
+        code: Any = getattr(called, "__code__", type(called))
+        libraries = _libraries(len(sys.modules), code)
         self._limits.enter_context(libraries.limit(limits=self._threads))
 
     def submit(self, task: Task) -> "futures.Future[Any]":

@@ -105,15 +105,11 @@ def _case(function: Function, claim: Claim, name: str = "", **params: Any) -> Ca
     return Case(name or function.__name__, function, claim, params, method=method)
 
 
-def tables(run: Run) -> tuple[Table, ...]:
+def make_tables(run: Run) -> Iterator[Table]:
     """The tables of those cases that are in `run`, on its seeds and sample size.
 
     The estimators and the hedge have no cases here. They join a run of the whole suite.
     """
-    return tuple(make_tables(run))
-
-
-def make_tables(run: Run) -> Iterator[Table]:
     results = {case.name: case for case in run.cases}
     n = min(run.settings.n or N, _MAX_DRAWN)
     seeds = _seeds(run)

@@ -120,7 +120,8 @@ def _by_density(
         steps = 2.0 ** np.arange(0 if whole else -1022, 1023)
         x = np.clip(anchor + sign * np.append(0, steps), lowest, highest)
         x = x[np.append(True, np.diff(x) != 0)]
-        heights = np.where(np.isfinite(heights := log_density(x)), heights, -np.inf)
+        heights = log_density(x)
+        heights = np.where(np.isfinite(heights), heights, -np.inf)
         weights = np.fmax(heights + np.log(np.abs(x - anchor) + whole), -np.inf)
     _require_mass(np.isfinite(weights.max()), low, high)
     end = min(np.flatnonzero(weights > weights.max() - _NEGLIGIBLE)[-1] + 1, x.size - 1)

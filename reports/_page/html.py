@@ -14,14 +14,14 @@ from markupsafe import Markup
 
 from variatebench.reports._history.trends import sparkline
 from variatebench.reports._page.distances import critical_values, distances
+from variatebench.reports._page.illustrations import illustration, is_histogram, portrait
 from variatebench.reports._page.overview import overview, tags
-from variatebench.reports._page.questions import SEEDS, question_of, sentence_on
+from variatebench.reports._page.questions import sentence_on
 from variatebench.reports._plots.canvas import Canvas, Picture, open_canvas
 from variatebench.reports._record.results import CaseResult, CheckResult, RunRecord
 from variatebench.reports._summary import wording
 from variatebench.reports._summary.findings import (
     FEW_CASES,
-    Finding,
     caveats,
     check_name,
     conditions,
@@ -36,8 +36,7 @@ from variatebench.reports._summary.methods import (
     compare_samplers,
     draws_per_second,
 )
-from variatebench.validators._battery.fit.histogram import HISTOGRAM
-from variatebench.validators._data.exhibits import Exhibit, Heatmaps, Plot, Table
+from variatebench.validators._data.exhibits import Heatmaps, Plot, Table
 
 if TYPE_CHECKING:
     from variatebench.reports._history.history import History
@@ -77,10 +76,10 @@ def report_html(
             "tallies": tallies(run),
             "conditions": history.conditions() if history else conditions(run),
             "caveats": caveats(run, unread),
-            "findings": [(item, _illustration(item, canvas)) for item in found[:_OPEN_FINDINGS]],
+            "findings": [(item, illustration(item)) for item in found[:_OPEN_FINDINGS]],
             "further_findings": found[_OPEN_FINDINGS:],
             "passes": [
-                (c, ruled_out(c), _portrait(c)) for c in cases if few and c.verdict == "pass"
+                (c, ruled_out(c), portrait(c)) for c in cases if few and c.verdict == "pass"
             ],
             "few": few,
             "distances": distances(cases, _SEEDS_IN_A_ROW),
@@ -123,7 +122,7 @@ def _sections(
 def _details(case: CaseResult, trend_plots: list[Plot], canvas: Canvas) -> str:
     checks = sorted(case.checks, key=lambda check: wording.WORST_FIRST.index(check.verdict))
     exhibits = [(check, exhibit) for check in checks for exhibit in check.exhibits]
-    exhibits.sort(key=lambda pair: not _is_histogram(pair[1]))
+    exhibits.sort(key=lambda pair: not is_histogram(pair[1]))
     seeded = [check for check in checks if _has_numbers(check)]
     leading = [c for c in seeded if c.verdict in wording.PROBLEMS]
     first = next(iter([*leading, *(c for c in ruled_out(case) if _has_numbers(c)), *seeded]), None)
@@ -164,45 +163,6 @@ def _trend_plots(case: CaseResult, history: "History | None") -> list[Plot]:
     if changed or case.verdict != "pass" or len(history.run.cases) <= _CASES_WITH_TREND_PLOTS:
         return [plot for t in history.trends if t.name == case.name for plot in t.plots()]
     return []
-
-
-def _illustration(found: Finding, canvas: Canvas) -> tuple[str, Picture | None]:
-    """A search's map, or the leading check's picture; else another failure's, with its name."""
-    case = found.case
-    if case.search and case.search.maps:
-        return "", canvas.draw(case.search.maps[0])
-    asked = question_of(found.lead.validator) if found.lead else ""
-    pictures = [
-        (check, picture)
-        for check in case.checks
-        if check is found.lead or check.verdict == "fail"
-        # Seeds that repeat each other upset every pooled picture, and none of these shows why.
-        if asked != SEEDS or question_of(check.validator) == SEEDS
-        if (picture := next((e for e in check.exhibits if not isinstance(e, Table)), None))
-    ]
-    if not pictures:
-        return "", None
-
-    def merit(pair: tuple[CheckResult, Exhibit]) -> tuple[bool, ...]:
-        check, picture = pair
-        # A failed check puts its histogram first only if the misfit is plain to see there.
-        same = question_of(check.validator) == asked
-        whole_law = check.validator in ("anderson_darling", "ks")
-        return check is found.lead, _is_histogram(picture), same, same and whole_law
-
-    check, picture = max(pictures, key=merit)
-    return "" if check is found.lead else check_name(case, check), canvas.draw(picture)
-
-
-def _portrait(case: CaseResult) -> Exhibit | None:
-    """What stands beside a pass: a search's map, or the histogram."""
-    if case.search and case.search.maps:
-        return case.search.maps[0]
-    return next((e for check in case.checks for e in check.exhibits if _is_histogram(e)), None)
-
-
-def _is_histogram(exhibit: Exhibit) -> bool:
-    return exhibit.title == HISTOGRAM
 
 
 def _drawing_once(canvas: Canvas) -> Callable[[Plot | Heatmaps], Picture]:

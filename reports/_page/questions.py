@@ -5,6 +5,7 @@ import inspect
 from variatebench.validators._core.validator import VALIDATORS
 
 SEEDS = "Seeds?"
+OF_THE_WHOLE_LAW = ("anderson_darling", "ks")  # their pictures show a misfit of any kind
 QUESTIONS: dict[str, dict[str, str]] = {
     "Valid values?": {
         "support": "Every value must be finite, and one that the claim allows.",

@@ -44,7 +44,7 @@ def test_scipy_finds_the_reference_values(name, law):
 
 @pytest.mark.parametrize("name", D)
 def test_a_table_has_its_values_even_if_ks_was_filtered_out(name):
-    (table,) = textbook.tables(run_of(name))
+    (table,) = textbook.make_tables(run_of(name))
     assert column(table, "D") == D[name]
     for plot, d in zip(column(table, "difference function"), D[name], strict=True):
         assert max(plot.series[0].y) == pytest.approx(float(d), abs=1e-6)
@@ -55,25 +55,25 @@ def test_a_table_has_its_values_even_if_ks_was_filtered_out(name):
 
 def test_a_table_follows_the_seeds_size_and_statistics_of_the_run():
     ks = CheckResult("ks", "pass", (SeedResult(42, 0.25, 0.01, 0.2),))
-    (table,) = textbook.tables(run_of("textbook_uniform", n=40, checks=(ks,)))
+    (table,) = textbook.make_tables(run_of("textbook_uniform", n=40, checks=(ks,)))
     ((seed, histogram, _, d, side),) = table.rows
     assert (seed, d, side) == ("42", "0.250000", "above 0.20000")
     assert sum(histogram.series[0].y) == 40
 
 
 def test_the_first_table_admits_the_tiny_first_uniform():
-    (table,) = textbook.tables(run_of("textbook_uniform"))
+    (table,) = textbook.make_tables(run_of("textbook_uniform"))
     assert "2.5e-14" in table.caption
 
 
 def test_the_brownian_table_sums_the_squares_of_the_same_normals():
-    table, _ = textbook.tables(run_of("textbook_brownian"))
+    table, _ = textbook.make_tables(run_of("textbook_brownian"))
     squares = [np.mean(textbook.textbook_normal(seed, textbook.N) ** 2) for seed in textbook.SEEDS]
     assert column(table, "at t = 1") == [f"{total:.4f}" for total in squares]
 
 
 def test_the_chain_table_counts_a_thousand_moves():
-    (table,) = textbook.tables(run_of("textbook_chain[law=2]"))
+    (table,) = textbook.make_tables(run_of("textbook_chain[law=2]"))
     ((_, law, claimed, start, empirical),) = table.rows
     assert law == "0.05 0.25 0.25 0.15 0.30"
     assert len(start.series[0].y) == 21
@@ -82,7 +82,7 @@ def test_the_chain_table_counts_a_thousand_moves():
 
 
 def test_the_prices_are_those_of_the_brownian_paths_beside_them():
-    _, figure = textbook.tables(run_of("textbook_brownian"))
+    _, figure = textbook.make_tables(run_of("textbook_brownian"))
     ((brownian, geometric),) = figure.rows
     assert len(brownian.series) == len(geometric.series) == 5 + 1
     for w, x in zip(brownian.series[:5], geometric.series, strict=False):
@@ -90,7 +90,7 @@ def test_the_prices_are_those_of_the_brownian_paths_beside_them():
 
 
 def test_the_third_chain_runs_on_an_estimated_matrix():
-    (table,) = textbook.tables(run_of("textbook_chain[law=2,estimated]"))
+    (table,) = textbook.make_tables(run_of("textbook_chain[law=2,estimated]"))
     ((_, law, claimed, _, _),) = table.rows
     assert law == "0.05 0.25 0.25 0.15 0.30"
     assert claimed.panels[""][0] == (0.19, 0.38, 0.12, 0.10, 0.21)
@@ -109,7 +109,7 @@ def test_the_whole_suite_passes_and_shows_the_seed_above_the_critical_value(monk
         (ks,) = case.checks
         assert [f"{row.statistic:.6f}" for row in ks.seeds] == D[case.name]
 
-    _, normal, _, _, chains, *estimators, controls, hedging = textbook.tables(run)
+    _, normal, _, _, chains, *estimators, controls, hedging = textbook.make_tables(run)
     assert len(chains.rows) == 3
     assert [row[2::2] for row in controls.rows] == [
         ("1.69", "99.18%", "61.43"),
