@@ -4,12 +4,14 @@ import dataclasses
 import json
 from dataclasses import dataclass
 from pathlib import Path
+from statistics import fmean, median
 
 from variatebench.reports._record.results import Environment, Verdict
 from variatebench.reports._record.storage import write_atomically
 from variatebench.reports._summary.wording import tally
 
 _TOO_MANY = "More healthy runs failed than the budget allows"
+_TOO_WEAK = "Ending confirmation early loses power"
 
 
 @dataclass(frozen=True)
@@ -47,6 +49,18 @@ class Detection:
     scipy_applies: bool
     message: str
     names_the_cause: bool  # whether that headline is the expected one
+    plain: int | None  # as `bench`, had confirmation a fixed length
+    fresh_seeds: int  # drawn to confirm it, at the largest size
+
+
+@dataclass(frozen=True)
+class Power:
+    """The bench, which ends confirmation early, beside a plain design that never does."""
+
+    caught: tuple[tuple[int, int, int], ...]  # a size, and the faults that each catches from it
+    sooner: int  # faults that the bench catches from a smaller size
+    later: int
+    too_low: bool
 
 
 @dataclass(frozen=True)
@@ -57,6 +71,7 @@ class HealthyResult:
     scipy_rejects: bool | None
     message: str
     as_expected: bool
+    fresh_seeds: int
 
 
 @dataclass(frozen=True)
@@ -69,6 +84,7 @@ class Audit:
     searches: tuple[int, int]  # healthy ones that failed at the same alpha, and all that were made
     calibration: tuple[Calibration, ...]
     faults: tuple[Detection, ...]
+    power: Power
     awkward: tuple[HealthyResult, ...]
     outside: tuple[HealthyResult, ...]
     environment: Environment
@@ -79,6 +95,7 @@ class Audit:
     def problems(self) -> list[str]:
         return [
             *([_TOO_MANY] if self.false_alarms.too_many else []),
+            *([_TOO_WEAK] if self.power.too_low else []),
             *(
                 f"The p-values of {c.validator} are too small"
                 for c in self.calibration
@@ -98,10 +115,21 @@ class Audit:
         comparable = [fault for fault in self.faults if fault.scipy_applies]
         judged = [a.scipy_rejects for a in self.awkward if a.scipy_rejects is not None]
         sound = sum(c.verdict != "too small" for c in self.calibration)
+        shares = (
+            f"{caught / len(self.faults):.0%} from {size:,}"
+            for size, caught, _ in reversed(self.power.caught[::-2][:3])  # a factor of 10 apart
+        )
+        clearing = fmean(each.fresh_seeds for each in (*self.awkward, *self.outside)) / self.seeds
+        confirming = median(fault.fresh_seeds for fault in self.faults) / self.seeds
         return [
             f"Faults: {sum(f.bench is not None for f in self.faults)} of {len(self.faults)} caught "
             f"with {self.sizes[-1]:,} values. Of the {len(comparable)} that scipy's K-S and χ² "
             f"apply to, they catch {sum(f.scipy is not None for f in comparable)}.",
+            f"Power against cost: {', '.join(shares)} first-stage values.",
+            f"Beside confirmation of a fixed length: {self.power.sooner} caught sooner, "
+            f"{self.power.later} later.",
+            f"Fresh draws, as a share of the first stage's: {clearing:.0%} on average for a "
+            f"correct generator, {confirming:.0%} for the median fault.",
             f"Headlines: {sum(f.names_the_cause for f in self.faults)} of {len(self.faults)} "
             "name the cause.",
             f"Awkward correct generators: {tally((a.verdict for a in self.awkward), 'case')}. "

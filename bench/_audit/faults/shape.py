@@ -78,6 +78,11 @@ def rounded_normal_as_poisson(rng: Rng, n: int, mean: float) -> Floats:
     return np.rint(rng.normal(mean, np.sqrt(mean), n))
 
 
+@approximate(lambda: Distribution(stats.dlaplace(0.1)), "x = 0")
+def rounded_laplace_as_discrete(rng: Rng, n: int) -> Floats:
+    return np.rint(rng.laplace(0, 10, n))
+
+
 @approximate(models.normal, "kurtosis")
 def student_as_normal(rng: Rng, n: int) -> Floats:
     return np.asarray(rng.standard_t(150, n) * np.sqrt(148 / 150))

@@ -8,6 +8,7 @@ import numpy as np
 from variatebench._audit import conduct, experiments
 from variatebench._audit.specimens import AWKWARD, FAULTS
 from variatebench._suites.settings import Settings
+from variatebench.reports._page.audit import Detection
 
 
 def test_the_quick_audit_passes_and_writes_its_report(cli):
@@ -50,3 +51,18 @@ def test_a_wrong_reference_counts_for_false_alarms_but_not_for_calibration():
     small = Settings(jobs=0, n=20_000, seeds=1)
     found = experiments.healthy_run(("wrapped_unlike_its_cdf",), small)
     assert (found.p_values, found.failed) == ({}, [("Distribution", False)])
+
+
+def test_a_loss_of_power_to_early_stopping_is_noticed():
+    def found(bench, plain):
+        return Detection("", "", bench, {}, None, False, "", False, plain, 1)
+
+    even = conduct.power([found(10, 100), found(100, 10), found(None, 100)], (10, 100))
+    assert (even.caught, even.sooner, even.later) == (((10, 1, 1), (100, 2, 3)), 1, 2)
+    assert not even.too_low and conduct.power([found(100, 10)] * 12, (10, 100)).too_low
+
+
+def test_the_plain_design_is_tried_on_both_sides_of_the_benchs_size():
+    case, sizes = experiments._case("variance_off[excess=0.015]"), (1000, 3000, 400_000, 500_000)
+    found = [experiments._plain_size(case, sizes, Settings(jobs=0), near) for near in sizes[::3]]
+    assert found == [400_000, 400_000]
