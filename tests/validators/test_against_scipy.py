@@ -7,6 +7,8 @@ from scipy import stats
 import variatebench as vb
 from variatebench.validators._battery.fit.anderson_darling import anderson_darling_p_value
 from variatebench.validators._battery.fit.ks import ks_p_value
+from variatebench.validators._core.sample import Sample
+from variatebench.validators._core.validator import VALIDATORS
 from variatebench.validators._statistics.cells import Independence, merge_cells
 from variatebench.validators._statistics.evidence import Evidence, binomial, poisson, worst
 
@@ -167,3 +169,24 @@ def test_exact_tails():
 def test_a_nan_p_value_cannot_pass():
     with pytest.raises(FloatingPointError):
         worst(Evidence(np.array([0.5, np.nan]), 0), str)
+
+
+@pytest.mark.parametrize("n", [20_000, 150_001])
+def test_work_in_blocks_gives_the_sums_over_the_whole_call(n):
+    u = np.random.default_rng(n).random(n)
+    sample = Sample(vb.Claim(), vb.Observation(u, uniforms=u))
+    coarse = (u * 64).astype(int)
+    pairs = np.histogram2d(coarse[:-2], coarse[1:-1], np.arange(65))[0]
+    assert (VALIDATORS["pairs"].tally(sample)["table"] == pairs).all()
+    tally = VALIDATORS["serial_correlation"].tally(sample)
+    x, size = (stats.zscore(s[: tally["transformed"]].astype(float)) for s in sample.scores)
+    for lag in 1, 1000, 4096:
+        sums = [x @ np.roll(x, -lag) + 1, size @ np.roll(size, -lag) + 1, x @ np.roll(size, -lag)]
+        assert tally["far"][:, lag - 1] == pytest.approx(sums, abs=0.01)
+
+
+@pytest.mark.parametrize("wrong", [1.5, -0.5, np.nan])
+def test_uniforms_that_are_none_are_refused(wrong):
+    sample = Sample(vb.Claim(), vb.Observation(uniforms=np.array([0.5, wrong])))
+    with np.errstate(invalid="ignore"), pytest.raises(ValueError, match="between 0 and 1"):
+        _ = sample.histogram

@@ -22,10 +22,13 @@ class Ends(NamedTuple):
 def clipping(law: ScalarLaw, calls: Sequence[Ends]) -> Family:
     """Two calls share an extreme with a probability below n times the mass of that value."""
     x, counts = np.unique([x for call in calls for x in set(call.extremes)], return_counts=True)
-    x, counts = x[counts > 1], counts[counts > 1]
+    resolution = calls[0].resolution
+    # Where the format or the CDF has come to its end, the law cannot say how common a value is.
+    shared = (counts > 1) & (np.abs(x) < resolution.overflow)
+    shared[shared] = np.abs(law.cdf(x[shared]) - 0.5) < 0.5
+    x, counts = x[shared], counts[shared]
     if not x.size:
         return Family(1.0, 0.0, 1, "")
-    resolution = calls[0].resolution
     # A value near zero may be the difference of two that are as large as the law's spread.
     error, (low, high) = resolution.error(np.maximum(np.abs(x), law.spread)), resolution.cell(x)
     masses = np.abs(law.cdf(np.maximum(high, x + error)) - law.cdf(np.minimum(low, x - error)))

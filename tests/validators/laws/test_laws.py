@@ -11,7 +11,7 @@ from scipy import stats
 
 import variatebench as vb
 from variatebench.validators._laws.interpolation import FastCdf
-from variatebench.validators._laws.law import Law
+from variatebench.validators._laws.law import LEVELS, Law
 from variatebench.validators._laws.scipy_laws import _wide_binomial
 
 
@@ -93,3 +93,29 @@ def test_a_value_in_a_gap_of_the_law_is_impossible():
 
     lead = vb.check(draw, vb.Distribution(law), n=5000).cases[0].checks[0]
     assert lead.validator == "support" and "in a gap" in lead.message
+
+
+@pytest.mark.parametrize(
+    "law",
+    [
+        stats.norm(1, 2),
+        stats.t(5),
+        stats.gamma(0.3),
+        stats.beta(4, 3),
+        stats.cauchy(),
+        stats.poisson(9),
+        stats.geom(1e-9),
+    ],
+)
+def test_the_landmarks_are_the_quantiles_and_take_few_calls(law, monkeypatch):
+    ours, calls, cdf = Law(law), [], Law(law).cdf
+    monkeypatch.setattr(ours, "cdf", lambda x: calls.append(x) or cdf(x))
+    found = ours.landmarks
+    assert (cdf(found) >= LEVELS).all()
+    assert found[10:-10] == pytest.approx(law.ppf(LEVELS[10:-10]), rel=1e-6, abs=1e-8)
+    assert len(calls) < 13 or law.dist.name in ("geom", "gamma")
+
+
+def test_the_fast_cdf_leaves_what_is_far_or_no_number_to_the_law():
+    x = np.array([-np.inf, -1e300, -1e19, -9, 9, 1e19, 1e300, np.inf, np.nan])
+    assert FastCdf(Law(stats.norm()))(x) == pytest.approx(stats.norm.cdf(x), nan_ok=True)
