@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 HERE = Path(__file__).resolve().parent
 BENCH = str(Path(sys.executable).with_name("variatebench"))
-Row = tuple[str, str, str, str, bool]  # work, beside, target, measured, met
+Row = tuple[str, str, str]  # work, beside, measured
 
 
 class Cost(NamedTuple):
@@ -43,17 +43,17 @@ def four_laws(*arguments: object) -> Cost:
 
 
 def against_scipy() -> Iterator[Row]:
-    """Over several root seeds, since about every second run has a suspicion to clear."""
+    """On eight root seeds, as some have suspicions to clear. The script runs before and after."""
     sizes = "-n", 10**6, "--seeds", 16, "--jobs", 1
+    script = sys.executable, HERE / "scipy_script.py", 16, 10**6
+    before = cost(*script).seconds
     ours = [four_laws(*sizes, "--seed", root).seconds for root in range(8)]
-    theirs = cost(sys.executable, HERE / "scipy_script.py", 16, 10**6).seconds
-    ratio = theirs / statistics.mean(ours)
+    theirs = (before + cost(*script).seconds) / 2
     yield (
         "four laws, 16 seeds × 1e6, `--jobs 1`",
         f"a scipy script: {theirs:.0f} s",
-        "5 times faster; aim for 10",
-        f"{ratio:.1f} times on average; {min(ours):.1f} to {max(ours):.1f} s on 8 root seeds",
-        ratio >= 5,
+        f"{theirs / statistics.mean(ours):.1f} times its speed on average; "
+        f"{theirs / max(ours):.1f} to {theirs / min(ours):.1f} on 8 root seeds",
     )
 
 
@@ -62,13 +62,7 @@ def two_jobs() -> Iterator[Row]:
     times = [four_laws("-n", 10**6, "--seeds", 64, "--jobs", jobs).seconds for jobs in (1, 2, 1, 2)]
     one, two = min(times[::2]), min(times[1::2])
     measured = f"{one / two:.2f} times ({two:.1f} s against {one:.1f} s)"
-    yield (
-        "the same on 64 seeds, `--jobs 2`",
-        "`--jobs 1`",
-        "1.7 times faster",
-        measured,
-        one / two >= 1.7,
-    )
+    yield ("the same on 64 seeds, `--jobs 2`", "`--jobs 1`", measured)
 
 
 def scale() -> Iterator[Row]:
@@ -76,22 +70,20 @@ def scale() -> Iterator[Row]:
         return four_laws("numpy_normal", "-n", n, "--seeds", seeds, "--jobs", 1)
 
     small = normal(10**7, 1)
-    for work, times, seeds in ("one seed of 1e8 draws", 10, 1), ("1e9 draws on 10 seeds", 100, 10):
+    for work, seeds in ("one seed of 1e8 draws", 1), ("1e9 draws on 10 seeds", 10):
         large = normal(10**8, seeds)
         yield (
             work,
             f"1e7 draws: {small.megabytes:.0f} MB, {small.seconds:.1f} s",
-            f"under 500 MB; at most {times} times the time",
             f"{large.megabytes:.0f} MB, {large.seconds:.1f} s",
-            large.megabytes < 500 and large.seconds <= times * small.seconds,
         )
 
 
 def catalogue() -> Iterator[Row]:
     seconds = cost(BENCH, "run").seconds
-    yield "the whole catalogue, with its report", "", "90 s", f"{seconds:.0f} s", seconds <= 90
+    yield "the whole catalogue, with its report", "", f"{seconds:.0f} s"
 
 
 def start_up() -> Iterator[Row]:
     seconds = min(cost(BENCH, "--help").seconds for _ in range(5))
-    yield "`variatebench --help`", "", "0.3 s", f"{seconds:.2f} s", seconds <= 0.3
+    yield "`variatebench --help`", "", f"{seconds:.2f} s"

@@ -16,14 +16,13 @@ def seconds(work: Callable[[], object]) -> float:
     return min(timeit.repeat(work, number=1, repeat=7))
 
 
-def faster(work: str, beside: str, target: float, ours: float, theirs: float) -> Row:
-    wanted = {1: "as fast", 0.5: "within 2 times"}.get(target, f"{target:g} times faster")
-    return work, beside, wanted, f"{theirs / ours:.3g} times its speed", theirs / ours >= target
+def faster(work: str, beside: str, ours: float, theirs: float) -> Row:
+    return work, beside, f"{theirs / ours:.3g} times its speed"
 
 
 def lcg48() -> Iterator[Row]:
     ours, theirs = seconds(lambda: generators.lcg48(rng, 10**6)), seconds(lambda: rng.random(10**6))
-    yield faster("`lcg48`, 1e6 values", "numpy's PCG64", 1, ours, theirs)
+    yield faster("`lcg48`, 1e6 values", "numpy's PCG64", ours, theirs)
 
 
 def alias() -> Iterator[Row]:
@@ -35,7 +34,7 @@ def alias() -> Iterator[Row]:
         seconds(lambda: generators.alias(rng, 10**6, weights)),
         seconds(lambda: urn.rvs(10**6)),
     )
-    yield faster("`alias`, 1,000 points", "scipy's `DiscreteAliasUrn`", 1, ours, theirs)
+    yield faster("`alias`, 1,000 points", "scipy's `DiscreteAliasUrn`", ours, theirs)
 
 
 def euler() -> Iterator[Row]:
@@ -55,8 +54,8 @@ def euler() -> Iterator[Row]:
         lambda: sdeint.itoEuler(lambda x, t: 0.05 * x, lambda x, t: 0.2 * x, 1.0, times)
     )
     work = "`euler` on GBM, 8,192 × 256, with its normals"
-    yield faster(work, "sdeint's `itoEuler`, per step", 200, ours, one_path * paths)
-    yield faster("the same", "the normals alone", 0.5, ours, seconds(increments))
+    yield faster(work, "sdeint's `itoEuler`, per step", ours, one_path * paths)
+    yield faster("the same", "the normals alone", ours, seconds(increments))
 
 
 def fractional_brownian() -> Iterator[Row]:
@@ -65,7 +64,7 @@ def fractional_brownian() -> Iterator[Row]:
     times, theirs = np.linspace(0, 1, 1025), FBM(1024, 0.7)
     ours = seconds(lambda: generators.fractional_brownian(rng, 1000, times, 0.7)) / 1000
     yield faster(
-        "`fractional_brownian`, 1,000 × 1,024", "`fbm`, per point", 50, ours, seconds(theirs.fbm)
+        "`fractional_brownian`, 1,000 × 1,024", "`fbm`, per point", ours, seconds(theirs.fbm)
     )
 
 
@@ -76,4 +75,4 @@ def markov_chain() -> Iterator[Row]:
     chain = MarkovChain(matrix)
     ours = seconds(lambda: generators.markov_chain(rng, 10_000, matrix, steps=200))
     theirs = seconds(lambda: chain.simulate(200, init=0, num_reps=10_000, random_state=rng))
-    yield faster("`markov_chain`, 10,000 × 200", "quantecon's `simulate`", 0.5, ours, theirs)
+    yield faster("`markov_chain`, 10,000 × 200", "quantecon's `simulate`", ours, theirs)

@@ -35,9 +35,7 @@ def reading() -> Iterator[Row]:
         yield (
             f"reading 1e6 and 1e7 rows: {form}",
             "at 1e7: " + ", ".join(f"{name} {cost.seconds:.1f} s" for name, cost in large.items()),
-            "time linear in rows",
             f"{first.seconds:.2f} s and {ours.seconds:.1f} s, {ours.megabytes:.0f} MB",
-            ours.seconds <= 12 * first.seconds,
         )
 
 

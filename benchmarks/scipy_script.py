@@ -1,6 +1,7 @@
 """The script that the bench is compared with: the same draws, through scipy's own tests."""
 
 import sys
+from typing import Any
 
 import numpy as np
 from scipy import stats
@@ -13,17 +14,16 @@ LAWS = {
 }
 
 
+def scipy_tests(x: np.ndarray, law: Any) -> list[float]:
+    counts = np.bincount((law.cdf(x) * 1000).astype(int).clip(max=999), minlength=1000)
+    tests = stats.kstest(x, law.cdf), stats.cramervonmises(x, law.cdf), stats.chisquare(counts)
+    return [*(test.pvalue for test in tests), stats.describe(x).kurtosis]
+
+
 def main(seeds: int, n: int) -> None:
     for name, (law, draw) in LAWS.items():
         for seed in range(seeds):
-            x = draw(np.random.default_rng(seed), n)
-            counts = np.bincount((law.cdf(x) * 1000).astype(int).clip(max=999), minlength=1000)
-            tests = (
-                stats.kstest(x, law.cdf),
-                stats.cramervonmises(x, law.cdf),
-                stats.chisquare(counts),
-            )
-            print(name, seed, [test.pvalue for test in tests], stats.describe(x).kurtosis)
+            print(name, seed, scipy_tests(draw(np.random.default_rng(seed), n), law))
 
 
 if __name__ == "__main__":

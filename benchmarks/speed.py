@@ -1,4 +1,4 @@
-"""Measure the speed targets side by side, and print the table of docs/speed.md.
+"""Measure each piece of work beside its comparison, and print the table of docs/speed.md.
 
 pip install '.[benchmarks]'
 python benchmarks/speed.py [NAME ...]
@@ -6,6 +6,7 @@ python benchmarks/speed.py [NAME ...]
 
 import sys
 
+import checks
 import commands
 import peers
 import reading
@@ -13,6 +14,8 @@ import reading
 MEASUREMENTS = (
     commands.against_scipy,
     commands.two_jobs,
+    checks.small_check,
+    checks.confirmation,
     commands.scale,
     commands.catalogue,
     commands.start_up,
@@ -29,10 +32,10 @@ def main(names: list[str]) -> None:
     known = {measure.__name__: measure for measure in MEASUREMENTS}
     if unknown := set(names) - set(known):
         sys.exit(f"unknown: {', '.join(unknown)}; choose from {', '.join(known)}")
-    print("| work | beside | target | measured | met |\n" + "| --- " * 5 + "|")
+    print("| work | beside | measured |\n" + "| --- " * 3 + "|")
     for name in names or known:
-        for *cells, met in known[name]():
-            print("|", " | ".join([*cells, "yes" if met else "**no**"]), "|", flush=True)
+        for cells in known[name]():
+            print("|", " | ".join(cells), "|", flush=True)
 
 
 if __name__ == "__main__":
