@@ -9,6 +9,8 @@ from dataclasses import replace
 from datetime import UTC, datetime
 from typing import Any
 
+import numpy as np
+
 from variatebench._execution import parcel, pools, starting
 from variatebench._execution.environment import environment
 from variatebench._judging.captured import CapturedError
@@ -130,6 +132,9 @@ def _open_pool(trials: Sequence[Trial | Search], settings: Settings) -> pools.Po
         from variatebench._execution.cluster import Cluster
 
         return Cluster(settings)
+    # Once glibc has seen so large an array freed, it keeps smaller ones for reuse. Until then it
+    # returns each to the system, and faults it in again.
+    np.empty(1 << 24, np.uint8)
     if settings.jobs == 0:
         built = {trial.case.name: (trial.case, trial.claims) for trial in trials}
         return pools.InProcess(built, settings.threads)

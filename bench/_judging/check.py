@@ -39,7 +39,7 @@ class Check:
         self.result = CheckResult(key[1], "pass", claim=description)
         self.open = False  # suspicious so far, with fresh seeds to come
         # What the verdict rests on, and the p-value up to which that is a failure.
-        self.finding = Finding()
+        self.finding = _NOTHING
         self.tally: Tally = {}
         self._threshold = limits.stages[0]
         self._decided = False

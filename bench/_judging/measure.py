@@ -1,5 +1,6 @@
 """A worker's job: draw one case on one seed, call by call, and return small tallies."""
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -169,7 +170,7 @@ def judge(validator: Validator, claim: Claim, tally: Tally) -> Finding:
 
 def number(value: Any) -> float | None:
     """A plain float for the record, or None if there is no finite one."""
-    return float(value) if value is not None and np.isfinite(value) else None
+    return float(value) if value is not None and math.isfinite(value) else None
 
 
 def seed_row(seed: int, finding: Finding) -> SeedResult:

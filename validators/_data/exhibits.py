@@ -74,10 +74,10 @@ def numbers(values: Iterable[Any]) -> Numbers:
     if not data.size:
         return ()
     known = data[np.isfinite(data)]
-    spread = np.ptp(known) if known.size else 0
-    digits = 5 + (int(np.log10(np.abs(known).max() / spread + 1)) if spread else 0)
+    low, high = (float(known.min()), float(known.max())) if known.size else (0.0, 0.0)
+    digits = 5 + (int(math.log10(max(-low, high) / (high - low) + 1)) if high > low else 0)
     texts = (f"%.{digits}g " * len(data) % tuple(data.tolist())).split()  # in one go, for speed
-    return tuple(v if math.isfinite(v) else None for v in map(float, texts))
+    return tuple([v if math.isfinite(v) else None for v in map(float, texts)])
 
 
 def series(

@@ -7,6 +7,7 @@ from variatebench.validators._data.types import Floats
 from variatebench.validators._laws.law import Law
 
 _CELLS = 1024
+_NODES_OF_CELLS = np.add.outer(3 * np.arange(_CELLS), np.arange(4))
 _FROM_NODES = np.linalg.inv(np.vander(np.arange(4) / 3))
 
 
@@ -51,16 +52,17 @@ class _Table:
         if law.integer:  # every node must be an integer
             low, width = np.floor(low), 6 * np.ceil(width / 6)
         self._low, self._scale = low, 1 / width
-        at_nodes = law.cdf(low + np.arange(3 * _CELLS + 1) * (width / 3))
-        cells = np.lib.stride_tricks.sliding_window_view(at_nodes, 4)[::3]
+        nodes = low + np.arange(3 * _CELLS + 1) * (width / 3)
+        probes = low + (np.arange(_CELLS) + 0.5) * width + law.integer
+        at = law.cdf(np.concatenate([nodes, probes]))
+        cells = at[_NODES_OF_CELLS]
         self._coefficients = np.ascontiguousarray(_FROM_NODES @ cells.T)
 
-        probes = low + (np.arange(_CELLS) + 0.5) * width + law.integer
         predicted = np.empty(_CELLS)
         self.evaluate(probes, predicted)
         # A jump at the middle of a cell would fool the probe, so the cubic term is bounded too.
         bend = np.abs(self._coefficients[0])
-        rough = ~(np.abs(predicted - law.cdf(probes)) <= accuracy) | (bend > 1e4 * accuracy)
+        rough = ~(np.abs(predicted - at[-_CELLS:]) <= accuracy) | (bend > 1e4 * accuracy)
         rough = np.convolve(rough, np.ones(3), mode="same") > 0  # an atom may sit on a boundary
         rough[[0, -1]] = True
         self._coefficients[:, rough] = np.nan

@@ -40,9 +40,10 @@ def home_in(cdf: Cdf, marks: Floats, u: Floats, integer: bool) -> Floats:
     allowed = _CLOSE * np.minimum(u, 1 - u) + _NOISE
     for _ in range(_STEPS):
         new = np.unique(np.floor(new) if integer else new)
-        x, first = np.unique(np.append(x, new), return_index=True)
-        at = np.append(at, cdf(new))[first]
-        above = np.searchsorted(np.maximum.accumulate(at), u).clip(max=len(x) - 1)
+        x = np.concatenate([x, new])
+        order = x.argsort(kind="stable")  # which only has to merge two sorted runs
+        x, at = x[order], np.concatenate([at, cdf(new)])[order]
+        above = np.maximum.accumulate(at)[:-1].searchsorted(u)
         below = np.maximum(above - 1, 0)
         low, high = x[below], x[above]
         settled = high <= np.maximum(low + integer, np.nextafter(low, np.inf))

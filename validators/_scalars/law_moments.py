@@ -1,6 +1,7 @@
 """A sample's moments against those of a fully known law."""
 
-from functools import lru_cache, reduce
+from functools import lru_cache
+from itertools import accumulate
 
 import numpy as np
 
@@ -56,14 +57,14 @@ def _influence(law: LawMoments) -> tuple[Floats, Floats, Floats]:
         ]
     )
 
-    def mean(coefficients: Array, power: int) -> float:
-        product = reduce(
-            np.convolve, [coefficients[: np.flatnonzero(coefficients)[-1] + 1]] * power
-        )
-        return float(product @ law.standard[: len(product)])
+    def means(coefficients: Array, powers: int) -> list[float]:
+        products = accumulate([coefficients] * powers, np.convolve)
+        return [product @ law.standard[: len(product)] for product in products]
 
-    moments = np.array([[mean(row, power) for row in polynomials] for power in (1, 2, 3, 4)])
-    slopes = np.sqrt(np.abs([mean(row[1:] * np.arange(1, 5), 2) for row in polynomials]))
+    # Without their last zeros, which would meet moments that the law may lack.
+    rows = [row[: degree + 1] for degree, row in enumerate(polynomials, 1)]
+    moments = np.transpose([means(row, 4) for row in rows])
+    slopes = np.sqrt(np.abs([means(row[1:] * np.arange(1, len(row)), 2)[1] for row in rows]))
     return polynomials, moments, slopes
 
 

@@ -10,7 +10,8 @@ from variatebench.validators._core.claim import Claim
 from variatebench.validators._core.sample import Sample
 from variatebench.validators._core.validator import Finding, Tally, Validator, register_validator
 from variatebench.validators._data.exhibits import Exhibit
-from variatebench.validators._data.types import Array, Floats
+from variatebench.validators._data.ties import find_ties
+from variatebench.validators._data.types import Floats
 from variatebench.validators._laws.resolution import Resolution
 from variatebench.validators._laws.scalar_law import ScalarDetails
 from variatebench.validators._scalars.clipping import Ends, clipping
@@ -135,9 +136,8 @@ def _ties(claim: Distribution, sample: Sample[Claim], details: ScalarDetails) ->
     if stride > 1:
         residues = sample.short_cells[:n] & (stride - 1)
         chosen = chosen.take(np.flatnonzero(residues == int(sample.noise.integers(stride))))
-    ordered = np.sort(chosen.take(_may_tie(np.ascontiguousarray(chosen, dtype=float))))
-    tied, repeats = np.unique(ordered[1:][ordered[1:] == ordered[:-1]], return_counts=True)
-    repeats = repeats * (_masses(claim, details, tied.astype(float)) <= cap)
+    tied, counts = find_ties(chosen)
+    repeats = (counts - 1) * (_masses(claim, details, tied.astype(float)) <= cap)
     # Where the law has no mass at all, it cannot say how common ties are; the fit is at fault.
     repeats *= np.abs(claim.scalar_law.fast_cdf(tied.astype(float)) - 0.5) < 0.5
     pairs = n * (n - 1) / 2 / stride
@@ -163,21 +163,6 @@ def _ties(claim: Distribution, sample: Sample[Claim], details: ScalarDetails) ->
         tally["ends"] = [Ends(details.extremes, len(values), cap, details.resolution)]
     tally |= grid_of_values(claim, details, granularity if stated else 2.0**-_GRID_BITS)
     return tally | grid_of_uniforms(claim, details, cap) if sample.first_of_seed else tally
-
-
-def _may_tie(x: Floats) -> Array:
-    """Which values share a hash slot with another: all ties, and few others to sort with them."""
-    bits = len(x).bit_length() + 1
-    hashes = x.view(np.uint64) * np.uint64(0x9E3779B97F4A7C15)
-    hashes >>= np.uint64(64 - bits)
-    slots = hashes.view(np.int64)
-    positions = np.arange(len(x), dtype=np.int32)
-    last = np.empty(1 << bits, np.int32)
-    last[slots] = positions
-    owners = last.take(slots)
-    shared = owners != positions
-    shared[owners.take(np.flatnonzero(shared))] = True
-    return np.flatnonzero(shared)
 
 
 def _masses(claim: Distribution, details: ScalarDetails, x: Floats) -> Floats:

@@ -127,7 +127,7 @@ def worst(evidence: Evidence, describe: Callable[..., str], count: int | None = 
         sizes = np.where(p <= 1e-300, evidence.z, -1)
         flat = sizes.argmax()
         strength = max(strength, min(sizes.item(flat), 1e6))
-    at = tuple(map(int, np.unravel_index(flat, p.shape)))
+    at = tuple(map(int, np.unravel_index(flat, p.shape))) if p.ndim else ()
     return Family(float(p[at]), strength, count or p.size, describe(*at), at)
 
 

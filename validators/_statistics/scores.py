@@ -20,11 +20,7 @@ from variatebench.validators._statistics.evidence import (
 
 NAMES = ("mean", "variance", "skewness", "kurtosis")
 WORDS = (*NAMES[:3], "excess kurtosis")  # in messages
-
-
 _NORMAL = np.array([0, 1, 0, 0])
-
-
 _UNITS = np.sqrt([1, 2, 6, 24])
 
 

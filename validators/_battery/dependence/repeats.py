@@ -50,7 +50,7 @@ class Repeats(Validator[Claim]):
         counts = sample.shared(value_counts)
         stretches = sample.shared(find_stretches)
         return {
-            "rare": _rare_pairs(sample) if 2 * counts.max() > len(keys) else np.zeros(2),
+            "rare": _rare_pairs(sample) if 2 * counts.max(initial=1) > len(keys) else np.zeros(2),
             "draws": len(keys) - 1,
             "repeats": int(np.count_nonzero(keys[1:] == keys[:-1])),
             "expected": float(counts @ (counts - 1.0)) / len(keys),

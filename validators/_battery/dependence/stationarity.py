@@ -10,6 +10,7 @@ from variatebench.validators._data.types import Floats
 from variatebench.validators._statistics.cells import coarsen
 from variatebench.validators._statistics.evidence import (
     BOUND_Z,
+    Evidence,
     Family,
     conclude,
     skewed_normal,
@@ -18,6 +19,8 @@ from variatebench.validators._statistics.evidence import (
 )
 
 _PARTS, _LANES = 16, 48
+_SPLITS, _MODULI = (2, _PARTS), (2, 3, 4, 8, 16)
+_WAYS = _SPLITS + _MODULI
 _WHAT = ("level", "spread")
 
 
@@ -54,29 +57,34 @@ class Stationarity(Validator[Claim]):
             return Finding.skipped(TOO_ALIKE)
         deviation = np.sqrt(np.maximum(tally["squares"] / n, 1e-300))[:, None]
         parts, lanes = tally["parts"] / deviation, tally["lanes"] / deviation
-        families = [
-            _contrast(coarsen(parts, k), n, f"in part {{1}} of {k} of a call") for k in (2, _PARTS)
-        ] + [
-            _contrast(lanes.reshape(2, -1, k).sum(axis=1), n, f"at positions {{0}} modulo {k}")
-            for k in (2, 3, 4, 8, 16)
-        ]
         bound = np.abs(parts).max() * _PARTS / n + BOUND_Z * np.sqrt(_PARTS / n)
         return conclude(
-            families,
+            _contrasts(parts, lanes, n),
             f"No sixteenth of a call is shifted by {bound:.2g} standard deviations",
             empty=too_wide(bound),
         )
 
 
-def _contrast(totals: Floats, n: int, place: str) -> Family:
-    """Each group against all the others."""
-    groups = totals.shape[1]
-    shift = (totals - totals.mean(axis=1, keepdims=True)) * groups**2 / (groups - 1) / n
+def _contrasts(parts: Floats, lanes: Floats, n: int) -> list[Family]:
+    """Each group against all the others, in one family for each way to group the values."""
+    totals = [coarsen(parts, k) for k in _SPLITS]
+    totals += [lanes.reshape(2, -1, k).sum(axis=1) for k in _MODULI]
+    groups = np.repeat(_WAYS, _WAYS)
+    excess = np.hstack(totals) - parts.sum(axis=1, keepdims=True) / groups
+    shift = excess * groups**2 / (groups - 1) / n
     z = shift * np.sqrt(n * (groups - 1)) / groups
-    return worst(
-        skewed_normal(z, np.array([[0], [1]]) * np.sqrt(groups / n)),
-        lambda kind, i: (
-            f"The {_WHAT[kind]} of the values {place.format(i, i + 1)} differs from that of the "
-            f"rest by {shift[kind, i]:+.2g} standard deviations"
-        ),
-    )
+    p, sizes = skewed_normal(z, np.array([[0], [1]]) * np.sqrt(groups / n))
+
+    def family(way: int) -> Family:
+        k, start = _WAYS[way], sum(_WAYS[:way])
+        is_split = way < len(_SPLITS)
+        place = f"in part {{1}} of {k} of a call" if is_split else f"at positions {{0}} modulo {k}"
+        return worst(
+            Evidence(p[:, start : start + k], sizes[:, start : start + k]),
+            lambda kind, i: (
+                f"The {_WHAT[kind]} of the values {place.format(i, i + 1)} differs from that of "
+                f"the rest by {shift[kind, start + i]:+.2g} standard deviations"
+            ),
+        )
+
+    return [family(way) for way in range(len(_WAYS))]

@@ -15,6 +15,7 @@ from variatebench.validators._battery.dependence.stretches import (
 )
 from variatebench.validators._core.claim import Claim
 from variatebench.validators._core.sample import Sample
+from variatebench.validators._data.ties import find_ties
 from variatebench.validators._data.types import Array, Floats
 from variatebench.validators._statistics.evidence import (
     BOUND_RISK,
@@ -47,7 +48,7 @@ def head_of(sample: Sample[Claim], length: int = _HEAD) -> Head | None:
     if not (sample.first_claim and sample.first_of_seed) or keys is None or sample.uniforms is None:
         return None
     if sample.observation.surprise is None:  # given the values, all their orders are equally likely
-        counts = np.unique(keys, return_counts=True)[1]
+        counts = find_ties(keys)[1]
         surprise = special.gammaln(len(keys) + 1) - special.gammaln(counts + 1).sum()
     else:
         surprise = np.resize(sample.observation.surprise, len(keys)).sum()
@@ -106,11 +107,12 @@ def own_ranks(sample: Sample[Claim], positions: Array) -> Floats:
     """
     assert sample.uniforms is not None
     chosen, others = sample.uniforms[positions, None], sample.uniforms[:_HEAD]
-    is_other = np.arange(len(others)) != positions[:, None] % len(sample.uniforms)
-    below, tied = ((others < chosen) & is_other).sum(1), ((others == chosen) & is_other).sum(1)
-    return np.asarray(
-        (below + (tied + 1) * sample.noise.random(len(positions))) / (is_other.sum(1) + 1)
+    outside = positions % len(sample.uniforms) >= len(others)  # else it is counted among them
+    below, tied = (
+        np.array([*map(np.count_nonzero, m)]) for m in (others < chosen, others == chosen)
     )
+    ranks = below + (tied + outside) * sample.noise.random(len(positions))
+    return np.asarray(ranks / (len(others) + outside))
 
 
 def bunched(ranks: Floats) -> tuple[Evidence, Floats]:

@@ -13,6 +13,7 @@ import numpy as np
 from variatebench.validators._core.claim import Claim
 from variatebench.validators._core.sample import Sample
 from variatebench.validators._data.blocks import blocks
+from variatebench.validators._data.ties import find_ties
 from variatebench.validators._data.types import Array
 from variatebench.validators._statistics.evidence import (
     BOUND_COUNT,
@@ -37,16 +38,16 @@ class Stretches(NamedTuple):
 
 
 def value_counts(sample: Sample[Claim]) -> Array:
-    """How often each value occurs among a call's first draws."""
+    """How often each repeated value occurs among a call's first draws."""
     keys = sample.keys(_HEAD)
     assert keys is not None
-    return np.unique(keys, return_counts=True)[1]
+    return find_ties(keys)[1]
 
 
 def find_stretches(sample: Sample[Claim]) -> Stretches:
     keys, counts = sample.keys(_MAX_DRAWS), sample.shared(value_counts)
     assert keys is not None
-    most, n = counts.max(), counts.sum()
+    most, n = counts.max(initial=1), min(len(keys), _HEAD)
     commonest = (most + BOUND_Z * np.sqrt(most * (1 - most / n)) + BOUND_COUNT) / n
     if commonest ** min(_MAX_WINDOW, len(keys) // 4) > SURPRISE_P or commonest >= 1:
         return Stretches(np.empty(0, np.uint64), np.empty(0, np.int64))

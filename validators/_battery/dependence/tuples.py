@@ -4,7 +4,6 @@ from functools import reduce
 from typing import ClassVar
 
 import numpy as np
-from scipy import fft
 
 from variatebench.validators._battery.dependence.serial import allowed_correlation
 from variatebench.validators._battery.fit.base import between
@@ -23,13 +22,14 @@ from variatebench.validators._statistics.evidence import (
     BOUND_Z,
     MIN_VALUES,
     Evidence,
-    Family,
     conclude,
     normal,
     worst,
 )
 
 _WINDOW = 7
+_WAVES = np.array([1, -1j, -1, 1j])[np.outer(range(4), range(4)) % 4]
+_PAIRS_OF_WAVES = np.kron(_WAVES, _WAVES)
 
 
 def _count_triples(sample: Sample[Claim]) -> Integers:
@@ -43,12 +43,15 @@ def _count_triples(sample: Sample[Claim]) -> Integers:
 
 
 def _fourier(table: Array) -> Array:
-    """`fftn` of a table with four cells a side, which is slow on axes so short."""
-    waves = np.array([1, -1j, -1, 1j])[np.outer(range(4), range(4)) % 4]
-    result = table
-    for _ in range(table.ndim):  # each pass transforms the first axis, and moves it to the end
-        result = result.reshape(4, -1).T @ waves
-    return result.reshape(table.shape)
+    """`fftn(table)[1:3]`, for seven axes of four cells; `fftn` is slow on axes so short.
+
+    The first axis needs no more: its wave 3 is the conjugate of wave 1, and a coefficient that
+    skips the first value repeats another, shifted.
+    """
+    result = table.reshape(4, -1).T @ _WAVES[:, 1:3]
+    for _ in range(_WINDOW // 2):  # each pass transforms two axes, and moves them to the end
+        result = result.reshape(16, -1).T @ _PAIRS_OF_WAVES
+    return np.reshape(result, (2, *table.shape[1:]))
 
 
 class _Tuples(Validator[Claim]):
@@ -76,13 +79,14 @@ class _Tuples(Validator[Claim]):
         tests = [Independence(t) for t in tables]
         allowed = allowed_correlation(max(tally["blur"]))
         bound = detectable(tests[0].df.sum(), n, tests[0].statistic.sum())
+        evidence = Evidence(*np.transpose([test.pooled(allowed) for test in tests]))
         return conclude(
-            [self._family(claim, test, allowed) for test in tests],
+            [worst(evidence, lambda i: self._describe(claim, tests[i]))],
             f"On a {' × '.join([str(sides[0])] * axes)} grid, successive {self.name} are right to "
             f"{bound:.2%} (root mean square); grids of up to {sides[-1]} a side were tried",
         )
 
-    def _family(self, claim: Claim, test: Independence, allowed: float) -> Family:
+    def _describe(self, claim: Claim, test: Independence) -> str:
         at, how_far = test.worst_cell()
         side = test.terms.shape[-1]
         in_order = at if len(at) == 2 else (at[1], at[0], at[2])
@@ -93,12 +97,9 @@ class _Tuples(Validator[Claim]):
             ranges = "values " + ", then ".join(
                 between(claim, i / side, (i + 1) / side) for i in in_order
             )
-        return worst(
-            test.pooled(allowed),
-            lambda: (
-                f"Successive {self.name} are dependent (χ² = {test.statistic.sum():,.0f} on "
-                f"{test.df.sum():,} degrees of freedom): {ranges} occur {how_far}"
-            ),
+        return (
+            f"Successive {self.name} are dependent (χ² = {test.statistic.sum():,.0f} on "
+            f"{test.df.sum():,} degrees of freedom): {ranges} occur {how_far}"
         )
 
 
@@ -165,15 +166,14 @@ class Windows(Validator[Claim]):
             return Finding.skipped("It needs 1,000 values")
         margin = counts.reshape(4, -1).sum(axis=1) / n
         expected = reduce(lambda rest, _: np.multiply.outer(margin, rest), range(_WINDOW), n)
-        # A coefficient that skips the first value repeats another, shifted.
-        sizes = np.abs(_fourier(counts - expected)[1:]) / n
+        sizes = np.abs(_fourier(counts - expected)) / n
         _, *later = np.unravel_index(np.argmax(sizes), sizes.shape)
         offsets = ", ".join(["0", *(str(i + 1) for i, wave in enumerate(later) if wave)])
         # Overlapping windows add noise in proportion to how uneven the margin is.
-        noise = 1 + 2 * _WINDOW * np.abs(fft.fft(margin)[1:]).max()
+        noise = 1 + 2 * _WINDOW * np.abs(margin @ _WAVES[:, 1:]).max()
         z = max(sizes.max() - allowed_correlation(max(tally["blur"])), 0) * np.sqrt(n / noise)
         # Complex coefficients come in conjugate pairs; the few real ones have wider tails.
-        p = sizes.size / 2 * np.exp(-(z**2)) + 2 ** (_WINDOW - 1) * normal(z).p
+        p = 3 * 4 ** (_WINDOW - 1) / 2 * np.exp(-(z**2)) + 2 ** (_WINDOW - 1) * normal(z).p
         told = (
             f"The values at the offsets {offsets} are dependent: a Fourier coefficient of their "
             f"quartiles is {sizes.max():.2g}, where chance gives up to {3.5 / np.sqrt(n):.2g}"

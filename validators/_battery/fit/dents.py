@@ -51,7 +51,7 @@ class Dents(FitValidator[Claim]):
         for width in widths:
             stride = max(width // 4, 1)
             inside = through[width::stride] - through[:-width:stride]
-            ends = np.array([np.argmin(inside), np.argmax(inside)])
+            ends = np.array([inside.argmin(), inside.argmax()])
             starts.append(ends * stride)
             counts.append(inside[ends])
             windows += len(inside)

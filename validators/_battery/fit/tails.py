@@ -45,7 +45,7 @@ class Tails(FitValidator[Claim]):
             return None
         cells, outer_bins = sample.short_cells, int(_MASSES[0] * sample.bins) + 1
         far = u.take(np.flatnonzero((cells < outer_bins) | (cells >= sample.bins - outer_bins)))
-        depths = [np.sort(depth[depth < _MASSES[0]]) for depth in (far, 1 - far)]
+        beyond = np.array([_count_beyond(depths) for depths in (far, 1 - far)])
         local = np.full((2, 2, len(_MASSES)), slack)  # by lighter and heavier, side, and mass
         if observation.slack_at and slack > _MASSES[-1]:
             local = np.minimum(observation.slack_at(np.array([_MASSES, 1 - _MASSES])), slack)
@@ -54,11 +54,11 @@ class Tails(FitValidator[Claim]):
             "counts": np.array([len(u)]),
             "slack": [slack],
             "spared": [slack - local],
-            "beyond": np.array([depth.searchsorted(_MASSES) for depth in depths]),
+            "beyond": beyond,
         }
         if not len(u):
             return tally
-        outer = far if all(map(len, depths)) else u
+        outer = far if beyond[:, 0].all() else u
         tally["extremes"] = [(outer.min(), 1 - outer.max())]
         if isinstance(details, ScalarDetails):
             tally["values"] = [details.extremes]
@@ -95,6 +95,16 @@ class Tails(FitValidator[Claim]):
         n, (low, high) = int(tally["counts"].sum()), finding.levels
         sides = [side for side, at_fault in ((1, high == 1), (0, low == 0)) if at_fault]
         return [tail_plot(claim, bool(side), _MASSES, tally["beyond"][side], n) for side in sides]
+
+
+def _count_beyond(depths: Floats) -> Array:
+    """How many depths are below each of `_MASSES`, which leaves fewer to look at each time."""
+    counts = np.zeros(len(_MASSES), int)
+    for at, mass in enumerate(_MASSES):
+        if not (depths := depths.compress(depths < mass)).size:
+            break
+        counts[at] = len(depths)
+    return counts
 
 
 def _levels(side: int, mass: float) -> tuple[float, float]:
