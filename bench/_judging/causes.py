@@ -1,6 +1,6 @@
 """What lies behind a case's failures: whether the reference is at fault, and which one leads."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -23,20 +23,37 @@ _FLAW_MARGIN = 2
 _USELESS = 0.5  # with such a CDF error, the uniforms that every other test reads are void too
 
 
-def explain(checks: Sequence[Check]) -> list[CheckResult]:
-    """The results with the headline first, once each claim's reference has been inspected."""
-    values = {c.key[0]: kept_values(c.tally) for c in checks if c.key[1] == "support"}
-    for position, drawn in values.items():
+def inspect_references(checks: Sequence[Check]) -> dict[int, Flaws]:
+    """The flaws in the reference of each claim that fails a test of fit, by the claim's place."""
+    found = {}
+    for position, drawn in _drawn(checks).items():
         failed = [c for c in checks if c.key[0] == position and c.result.verdict == "fail"]
-        if any(map(_is_misfit, failed)) and drawn.size:
-            _doubt_the_reference([c for c in failed if c.finding.status != "impossible"], drawn)
+        doubted = [c for c in failed if c.finding.status != "impossible"]
+        if doubted and any(map(_is_misfit, failed)) and drawn.size:
+            levels = np.array([check.finding.levels for check in doubted])
+            with np.errstate(all="ignore"):
+                if (flaws := doubted[0].claim.inspect_reference(drawn, levels)) is not None:
+                    found[position] = flaws
+    return found
+
+
+def explain(checks: Sequence[Check], references: Mapping[int, Flaws]) -> list[CheckResult]:
+    """The results with the headline first, and no failure that the `references` may have caused."""
+    for check in checks:
+        if check.result.verdict == "fail" and (cause := excuse(check, references)):
+            told = f"{cause}. That may be the whole cause of this finding: {check.finding.problem}."
+            check.set_verdict("inconclusive", told)
     ordered = sorted(checks, key=_order)
     if ordered and (lead := ordered[0]).result.verdict == "fail":
-        law, drawn = lead.claim.scalar_law, values.get(lead.key[0], np.empty(0))
+        law, drawn = lead.claim.scalar_law, _drawn(checks).get(lead.key[0], np.empty(0))
         of_the_law = lead.key[1] == "support" or (_is_misfit(lead) and lead.finding.precedence <= 0)
         if law and of_the_law and (cause := explain_by_shift_or_scale(law, drawn)):
             lead.set_verdict("fail", f"{cause}. {lead.result.message}")
     return [check.result for check in ordered]
+
+
+def _drawn(checks: Sequence[Check]) -> dict[int, Floats]:
+    return {c.key[0]: kept_values(c.tally) for c in checks if c.key[1] == "support"}
 
 
 def _is_misfit(check: Check) -> bool:
@@ -44,20 +61,11 @@ def _is_misfit(check: Check) -> bool:
     return "slack" in check.tally
 
 
-def _doubt_the_reference(failed: Sequence[Check], values: Floats) -> None:
-    levels = np.array([check.finding.levels for check in failed]).reshape(-1, 2)
-    with np.errstate(all="ignore"):
-        flaws = failed[0].claim.inspect_reference(values, levels) if failed else None
-    if flaws is None:
-        return
-    for check in failed:
-        if cause := _excuse(check, flaws):
-            told = f"{cause}. That may be the whole cause of this finding: {check.finding.problem}."
-            check.set_verdict("inconclusive", told)
-
-
-def _excuse(check: Check, flaws: Flaws) -> str:
+def excuse(check: Check, references: Mapping[int, Flaws]) -> str:
     """The flaw that explains the check's failure, if one does."""
+    flaws = references.get(check.key[0])
+    if flaws is None or check.finding.status == "impossible":
+        return ""
     if not _is_misfit(check):
         overall = flaws.worst(0, 1)
         return overall.cause if overall.error >= _USELESS else ""

@@ -69,7 +69,7 @@ class Check:
         is_plain = fresh.finding.status == "impossible" or (
             fresh.within(limits.early(at))
             and every.within(self._threshold)
-            and len(every.seeds) >= self.validator.least_seeds
+            and not (fresh.finding.provisional or every.finding.provisional)
         )
         is_over = len(fresh.seeds) == limits.looks[-1]
         self._record_round(limits.early(at) if is_plain else self._threshold)
@@ -135,7 +135,7 @@ class Check:
     def _clear(self, evidence: _Evidence, weakness: str) -> None:
         """A decisive first stage stands, unless more draws show that its assumptions fail."""
         self.open, finding = False, evidence.finding
-        if self._decided and finding.status != "inconclusive":
+        if self._decided and finding.status != "inconclusive" and finding.p_value is not None:
             elsewhere = "That is beyond chance, though other seeds did not show it"
             self._fail(f"{self.finding.problem}. {elsewhere}.", weakness)
             return

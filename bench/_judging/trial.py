@@ -7,14 +7,14 @@ from itertools import cycle, islice, pairwise
 
 from variatebench._judging.budget import Limits
 from variatebench._judging.captured import CapturedError
-from variatebench._judging.causes import explain
+from variatebench._judging.causes import excuse, explain, inspect_references
 from variatebench._judging.check import Check
 from variatebench._judging.measure import CheckId, Outcome, Task, checks_for, refined
 from variatebench._judging.seeds import seeds_of
 from variatebench._judging.stage import Stage
 from variatebench._suites.settings import Settings
 from variatebench.generators._registry import Case
-from variatebench.reports._record.results import CaseResult, Performance, combine
+from variatebench.reports._record.results import CaseResult, CheckResult, Performance, combine
 from variatebench.validators import Claim, UsageError
 from variatebench.validators._battery.dependence.near_seeds import near_seed_sizes
 from variatebench.validators._core.validator import require_known
@@ -59,6 +59,7 @@ class Trial:
         self._settings, self._alpha, self._one_stage = settings, alpha, one_stage
         self._seeds = seeds_of(case.name, settings)
         self._checks: dict[CheckId, Check] = {}
+        self._excused: list[CheckId] = []  # failures that a flawed reference explains
         self._refinements, self._share = 0, alpha
         self._record = blank_result(case)
         self.result: CaseResult | None = None
@@ -97,18 +98,11 @@ class Trial:
                 return self._begin_near_seeds()
         else:
             self._judge_later_stage()
-        if suspicious := self._suspicious():
-            checks = tuple(dict.fromkeys([*suspicious, *self._watchers()]))
-            self._stage = Stage(self._tasks(checks, next(self._steps), first=False))
-            return self._stage.tasks
-        if self._should_refine():
-            self.claims, self._refinements = refined(self.claims), self._refinements + 1
-            return self.begin()
         try:
-            self._close()
-        except Exception as error:  # the user's law, asked about the failure
+            return self._go_on()
+        except Exception as error:  # the user's law, asked about a failure
             self._end_in_error(CapturedError.of(error))
-        return []
+            return []
 
     def unfinished(self) -> CaseResult:
         return replace(self._record, message="The run was stopped before this case was finished.")
@@ -127,13 +121,28 @@ class Trial:
         self._stage = Stage(tasks, lenient=True)
         return tasks
 
-    def _suspicious(self) -> list[CheckId]:
-        """The checks that need fresh seeds: none, once the case has failed for good."""
-        checks = self._checks.values()
-        if any(check.result.verdict == "fail" and not check.open for check in checks):
-            for check in (check for check in checks if check.open):
-                check.settle(self.case.weaknesses().get(check.key[1], ""))
-        return [check.key for check in checks if check.open]
+    def _go_on(self) -> list[Task]:
+        """Confirm what is suspicious, unless the case has failed for good; or refine; or end."""
+        checks = list(self._checks.values())
+        suspicious = [check for check in checks if check.open]
+        failed = [c.key for c in checks if c.result.verdict == "fail" and not c.open]
+        if failed != self._excused or not suspicious:
+            references = inspect_references(checks)
+            if all(excuse(self._checks[key], references) for key in failed):
+                self._excused = failed
+            else:
+                while suspicious:
+                    check = suspicious.pop()
+                    check.settle(self.case.weaknesses().get(check.key[1], ""))
+        if suspicious:
+            keys = tuple(dict.fromkeys([*(check.key for check in suspicious), *self._watchers()]))
+            self._stage = Stage(self._tasks(keys, next(self._steps), first=False))
+            return self._stage.tasks
+        if self._should_refine():
+            self.claims, self._refinements = refined(self.claims), self._refinements + 1
+            return self.begin()
+        self._close(explain(checks, references))
+        return []
 
     def _watchers(self) -> list[CheckId]:
         return [key for key, check in self._checks.items() if check.validator.every_stage]
@@ -204,11 +213,11 @@ class Trial:
                 self._record, traceback=self._record.traceback or captured.traceback
             )
 
-    def _close(self) -> None:
+    def _close(self, explained: Sequence[CheckResult]) -> None:
         chosen = self._settings.validators
         results = tuple(
             result
-            for result in explain(list(self._checks.values()))
+            for result in explained
             if not chosen or result.validator in chosen or result.verdict != "pass"
         )
         tested = any(result.verdict != "skipped" for result in results)

@@ -52,6 +52,7 @@ class Finding:
     advice: str = ""  # a sentence that follows the problem, such as which claim to make instead
     levels: tuple[float, float] = (0.0, 1.0)  # of the uniforms, between which the problem lies
     too_coarse: bool = False  # inconclusive, but `Claim.refined` may settle it
+    provisional: bool = False  # more seeds may refute its assumptions, so it never fails early
 
     @classmethod
     def impossible(cls, problem: str) -> "Finding":
@@ -81,8 +82,6 @@ class Validator(Generic[C]):
     telling: ClassVar[float] = 1.0  # another name for it
     # One that can find impossible output also runs whenever another check is being confirmed.
     every_stage: ClassVar[bool] = False
-    # However plain a fault is, its confirmation goes on until so many seeds are drawn in all.
-    least_seeds: ClassVar[int] = 1
 
     def __init_subclass__(cls, **keywords: Any) -> None:
         super().__init_subclass__(**keywords)

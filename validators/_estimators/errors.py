@@ -157,6 +157,7 @@ class IntervalCoverage(Validator[Estimate]):
             f"{told}, and in the long run at least {least:.1%}",
             metrics={"coverage": share},
             effect=share - 0.95,
+            provisional=True,  # values too rare to have been drawn yet would excuse it
         )
 
 
@@ -208,6 +209,7 @@ class ErrorRate(Validator[Estimate]):
             f"Up to n = {sizes[-1]:,}, the error falls like n to the power -0.5 ± {bound:.2g}",
             empty=too_wide(bound, 0.5),
             metrics={"exponent": exponent},
+            provisional=True,
         )
 
     def exhibits(self, claim: Estimate, tally: Tally) -> Sequence[Exhibit]:

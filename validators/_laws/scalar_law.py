@@ -104,13 +104,17 @@ class ScalarLaw(Law):
     def blur(self, resolution: Resolution) -> float:
         """The CDF error that binary rounding may cause: the most mass within a few ulps.
 
-        Of three adjacent cells the middle mass is taken, so that a true atom does not count.
+        Of three adjacent cells the median mass is taken, so that a true atom does not count.
+        Where doubles show a smooth CDF there is none, however much one narrow value may hold.
         """
         if resolution.bits not in self._blurs:
             x = self.landmarks
             error = resolution.binary_error(x)
             masses = np.diff(self.cdf(x + np.outer([-3, -1, 1, 3], error)), axis=0)
-            self._blurs[resolution.bits] = float(np.median(masses, axis=0).max())
+            mass = np.median(masses, axis=0)
+            if resolution.bits < 53 and self.continuous:
+                mass = np.where(np.isnan(self.fast_cdf.where_smooth(x)), mass, masses[1])
+            self._blurs[resolution.bits] = float(mass.max())
         return self._blurs[resolution.bits]
 
     def bounds(self, x: Floats, resolution: Resolution) -> Bounds:
@@ -129,7 +133,8 @@ class ScalarLaw(Law):
         if self.integer or self.lattice:
             low, high = resolution.integer_cell(x)
             return self.at_integers(low), self.at_integers(high)
-        if resolution.text or resolution.bits < 24:
+        is_coarse = resolution.bits < 53 and (resolution.bits < 24 or self.blur(resolution) > 0.25)
+        if resolution.text or is_coarse:
             low, high = resolution.cell(x)
             return self.fast_cdf(low), self.fast_cdf(high)
         high = self.fast_cdf.where_smooth(x)

@@ -67,7 +67,6 @@ class ChainValidator(Validator[Stationary]):
     """A subclass says which terms are averaged, what is expected of them, and how that reads."""
 
     claims = (Stationary,)
-    least_seeds = 5  # fewer chains may drift alike by chance
     untestable: str  # why it is skipped, if no term can be tested
 
     def terms(self, claim: Stationary, margin: Margin) -> Floats | None:
@@ -130,6 +129,7 @@ class ChainValidator(Validator[Stationary]):
                 metrics=metrics,
                 critical_value=None,
                 advice=_ONE_CHAIN if seen.chains == 1 else "",
+                provisional=True,  # a few chains may all drift alike, or miss one mode
             )
 
         late = averages.late_mean.reshape(found.mean.shape)

@@ -70,6 +70,7 @@ class MartingaleValidator(Validator[Martingale]):
             f"The mean stays within {levels.bound.max():.2g} of {claim.start:.6g}, {TAIL_ASSUMED}",
             effect=float(levels.mean[-1]),
             signals={"last mean": float(levels.scores[-1])} if levels.light[-1] else {},
+            provisional=True,
         )
         for unsettled, describe in (levels.doubtful | ~levels.sharp, level), (gains.doubtful, gain):
             if unsettled.any():

@@ -11,6 +11,7 @@ from variatebench.validators._statistics.evidence import MIN_VALUES
 
 _HEAD = 96  # values for which the law's own CDF is asked
 _LEAST, _ALIGNED = 64, 0.9  # values, and the length of their mean on the circle, that make a grid
+_DIVISORS = np.add.outer(2.0 ** np.arange(7, 41), [-1, 0, 1]).ravel()  # RAND_MAX and its like
 
 
 def grid_of_values(claim: Distribution, details: ScalarDetails, granularity: float) -> Tally:
@@ -30,24 +31,28 @@ def grid_of_values(claim: Distribution, details: ScalarDetails, granularity: flo
 
 
 def grid_of_uniforms(claim: Distribution, details: ScalarDetails, mass: float) -> Tally:
-    """Inversion of b-bit uniforms leaves 2^b·F(x) at the same distance from a whole number.
+    """Inversion of the uniforms k/m leaves m·F(x) at the same distance from a whole number.
 
     One stored value may have the probability `mass`, so only coarser grids count. By Chernoff's
-    bound, chance aligns the values so well with a probability below 1e-18.
+    bound, chance aligns the values so well on any of them with a probability below 1e-16.
     """
-    law, most = claim.scalar_law, int(-np.log2(8 * mass))
-    if not law.continuous or details.resolution.text or most < 1:
+    law, divisors = claim.scalar_law, _DIVISORS[_DIVISORS * 8 * mass <= 1]
+    if not law.continuous or details.resolution.text:
         return {}
     u = np.unique(law.cdf(details.x[:_HEAD]))
-    u = u[np.abs(u - 0.5) < 0.499]  # a wrong law may crowd at an end
-    # A grid is also one of more bits, so the finest settles it, and the coarsest is named.
-    if len(u) < _LEAST or np.ptp(u) < 0.5 or not _is_aligned(u, most):
+    u = u[np.abs(u - 0.5) < 0.499]  # a wrong law may crowd at an end, or anywhere else
+    if len(u) < _LEAST or not (grids := _aligned(u, divisors)).size:
         return {}
     # Cancellation may put all the values of a CDF on a grid, wherever it is asked.
-    if _is_aligned(law.cdf(law.near_quantile(np.random.default_rng(0).random(_HEAD))), most):
+    anywhere = law.cdf(law.near_quantile(np.random.default_rng(0).random(_HEAD)))
+    if len(np.unique(np.rint(u * grids[0]))) < _LEAST / 2 or _aligned(anywhere, grids).size:
         return {}
-    return {"inverted": [next(bits for bits in range(1, most + 1) if _is_aligned(u, bits))]}
+    return {"inverted": [round(np.log2(grids[0]))]}
 
 
-def _is_aligned(u: Floats, bits: int) -> bool:
-    return bool(abs(np.exp(2j * np.pi * (np.ldexp(u, bits) % 1)).mean()) > _ALIGNED)
+def _aligned(u: Floats, divisors: Floats) -> Floats:
+    """Those of the `divisors` whose grid fits."""
+    turns = np.multiply.outer(divisors, u)
+    angles = (2 * np.pi * (turns - np.floor(turns))).astype(np.float32)
+    length = np.hypot(np.cos(angles).sum(axis=1), np.sin(angles).sum(axis=1))
+    return np.asarray(divisors[length > _ALIGNED * len(u)])

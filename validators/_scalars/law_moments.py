@@ -34,11 +34,13 @@ def tally_powers(claim: Distribution, details: ScalarDetails) -> Tally:
         z *= 1 / deviation
         square = z * z
         powers += np.array([len(z), z.sum(), square.sum(), square @ z, square @ square])
-    whole = claim.scalar_law.lattice is not None
-    shift = 0 if whole else details.resolution.error(abs(law.mean) + deviation) / deviation
-    slack = claim.granularity(details.resolution)
+    exact, resolution = details.value_counts is not None, details.resolution
+    shift = 0.0 if exact else float(resolution.error(abs(law.mean) + deviation) / deviation)
+    if resolution.lumps_huge and np.abs(details.extremes).max() >= resolution.overflow:
+        shift = 1e6  # such a value stands for any that is larger
+    slack = claim.granularity(resolution)
     far = np.abs(np.subtract(details.extremes, law.mean)).max() / deviation
-    return {"powers": powers, "shift": [float(shift) + law.error], "slack": [slack], "far": [far]}
+    return {"powers": powers, "shift": [shift + law.error], "slack": [slack], "far": [far]}
 
 
 @lru_cache(maxsize=8)

@@ -97,8 +97,8 @@ class ResolutionValidator(Validator[Claim]):
             families.append(worst(Evidence(0.0, 0.0), lambda: told))
         elif inverted := tally.get("inverted"):
             told = (
-                f"The values are the law's quantiles at multiples of 2^-{min(inverted)}, as if "
-                f"made from uniforms with a resolution of about {min(inverted)} bits"
+                f"The values are the law's quantiles on an even grid, as if made from uniforms "
+                f"with a resolution of about {min(inverted)} bits"
             )
             advice = f"If that is meant, give the claim bits={min(inverted)}"
             families.append(replace(worst(Evidence(0.0, 0.0), lambda: told), advice=advice))
@@ -159,7 +159,7 @@ def _ties(claim: Distribution, sample: Sample[Claim], details: ScalarDetails) ->
         low, high = (bound[:n] for bound in details.bounds)
         light = high - low <= cap  # atoms of the law are meant to repeat
         tally |= tally_values(details.x[:n][light]) | tally_gaps(high[light])
-    if claim.scalar_law.continuous:
+    if claim.scalar_law.continuous and not claim.tolerance:
         tally["ends"] = [Ends(details.extremes, len(values), cap, details.resolution)]
     tally |= grid_of_values(claim, details, granularity if stated else 2.0**-_GRID_BITS)
     return tally | grid_of_uniforms(claim, details, cap) if sample.first_of_seed else tally

@@ -24,6 +24,7 @@ UNSETTLED = (
     "drawn could make up the difference. Draw more, or claim the whole law"
 )
 _DRAWS_PER_KURTOSIS = 50
+_PLAIN_Z = 8
 _SHARP = 0.75  # of a moment's size: a wider bound on it is not worth stating
 
 
@@ -106,11 +107,20 @@ class StatedMoments:
             empty="" if bounds else loose.capitalize(),
             effect=float(means.mean[used[0]]),
             signals={NAMES[k]: float(means.scores[k]) for k in used if means.light[k]},
+            provisional=not self._is_beyond_any_tail(),
         )
         for k in used:
             if means.doubtful[k] or not (sharp[k] or near[k]):
                 return replace(finding, status="inconclusive", note=f"{describe(k)}. {UNSETTLED}")
         return finding
+
+    def _is_beyond_any_tail(self) -> bool:
+        """Unseen values can only add to a variance, and one that is stated limits their pull."""
+        means, variance = self.means, self.stated[1]
+        if not variance:
+            return False
+        pull = abs(means.mean[0]) * np.sqrt(means.n / variance)
+        return bool(max(pull, means.scores[1]) > _PLAIN_Z)
 
     def _constant(self) -> Finding:
         """All draws are equal, which a law with a rare large value could also do."""

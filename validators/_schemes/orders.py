@@ -96,9 +96,8 @@ class _Order(Validator[Convergence]):
         # A slope above the claim is no proof of a higher order: a slower term may yet take over.
         least = np.floor(100 * (min(least, order) - _RESOLUTION / 2)) / 100
         reach = f"down to the step {distance.step_sizes[-1]:.3g}"
-        finding = _with_slope(
-            conclude(families, f"The order is above {least:.2f}, {reach}"), lead, order
-        )
+        ruled_out = f"The order is above {least:.2f}, {reach}"
+        finding = _with_slope(conclude(families, ruled_out, provisional=True), lead, order)
         # The differences between levels are free of any error in `exact`.
         own = [curve.differences() if claim.exact else curve for curve in curves.values()]
         own += rough if order > _STEP else []

@@ -22,6 +22,9 @@ NORMAL = vb.Distribution(stats.norm())
 class ZTest(vb.Validator):
     """Each seed gives one standard normal score, so that every p-value is exact."""
 
+    def tally(self, sample):
+        return None  # `tried` supplies the tallies
+
     def judge(self, claim, tally):
         z = tally["sum"] / tally["seeds"] ** 0.5
         return vb.Finding(z, 2 * special.ndtr(-abs(z)), f"z = {z:.1f}", f"{tally['seeds']} seeds")
@@ -137,3 +140,56 @@ def test_a_long_confirmation_does_not_depend_on_the_workers():
 
     alone, shared = (vb.check(faint, NORMAL, n=5000, jobs=j).cases[0].checks for j in (None, 2))
     assert alone == shared and fresh_seeds(*alone) > 5
+
+
+def jackpot(rng, n, rare):
+    return rng.normal(size=n) + rare * (rng.random(n) < 1e-4) * 1e4
+
+
+def stuck_in_a_mode(rng, n, rare):
+    return rng.normal(size=n) + rare * 1.5 * (rng.random() < 0.2)
+
+
+@pytest.mark.parametrize(
+    ("draw", "claim"),
+    [
+        (jackpot, vb.Moments(1)),
+        (jackpot, vb.Moments(1, 1e4)),
+        (jackpot, vb.Estimate(1)),
+        (lambda rng, n, rare: (jackpot(rng, n, rare) - 1)[:, None], vb.Martingale([1.0], start=0)),
+        (stuck_in_a_mode, vb.Stationary(vb.Moments(0.3))),
+    ],
+)
+def test_no_early_failure_where_more_seeds_may_show_what_the_first_ones_lacked(draw, claim):
+    order = {}
+
+    def unlucky(rng, n):
+        """The rare event is absent from the first eight streams, as it often is by chance."""
+        return draw(rng, n, order.setdefault(rng.random(), len(order)) >= 8)
+
+    (case,) = vb.check(unlucky, claim, n=5000).cases
+    assert case.verdict in ("pass", "inconclusive") and fresh_seeds(*case.checks) > 3
+
+
+@pytest.mark.parametrize(
+    ("shift", "scale", "claim", "seeds"),
+    [(0, 2, vb.Moments(0, 1), 1), (1, 1, vb.Moments(0, 1), 1), (1, 1, vb.Moments(0), 30)],
+)
+def test_a_stated_moment_fails_early_if_no_unseen_value_could_mend_it(shift, scale, claim, seeds):
+    (case,) = vb.check(lambda rng, n: rng.normal(shift, scale, n), claim, n=2000).cases
+    assert case.verdict == "fail" and fresh_seeds(*case.checks) == seeds
+
+
+def test_a_failure_that_the_reference_explains_does_not_stop_the_others_confirmation():
+    class Logistic:
+        pdf = staticmethod(stats.norm.pdf)
+        cdf = staticmethod(lambda x: special.expit(1.702 * x))
+
+    def correlated(rng, n):
+        z = rng.normal(size=n + 1)
+        return (z[1:] + 0.018 * z[:-1]) / np.hypot(1, 0.018)
+
+    (case,) = vb.check(correlated, Logistic(), n=20_000).cases
+    failed = [check for check in case.checks if check.verdict == "fail"]
+    assert failed[0].validator == "serial_correlation" and "confirmed" in failed[0].message
+    assert any("whole cause" in check.message for check in case.checks)

@@ -125,3 +125,21 @@ def test_a_format_hides_no_fault(judged, generator, claim, words):
 def test_the_ends_of_the_doubles_are_not_the_generators_fault(judged, generator, law):
     verdict, message = judged(generator, law, n=10_000)
     assert verdict in ("pass", "inconclusive"), message
+
+
+@pytest.mark.parametrize(
+    ("law", "dtype", "verdict"),
+    [
+        (stats.geom(1e-4), np.float16, "pass"),  # some overflow
+        (stats.poisson(30, loc=2**24), np.float32, "inconclusive"),  # only even numbers are left
+        (stats.norm(1e9, 1), np.float32, "inconclusive"),  # only one number is
+        (stats.norm(1e9, 10), np.float32, "inconclusive"),
+        (stats.norm(1e9, 1000), np.float32, "pass"),
+    ],
+)
+def test_a_law_that_its_format_can_hardly_hold_does_not_fail(judged, law, dtype, verdict):
+    def draw(rng, n):
+        with np.errstate(over="ignore"):
+            return law.rvs(n, rng).astype(dtype)
+
+    assert judged(draw, law)[0] == verdict

@@ -34,9 +34,25 @@ def test_the_p_values_of_single_values_are_valid(law):
 )
 def test_inverted_32_bit_uniforms_show_in_a_few_hundred_values(judged, quantile, law):
     verdict, message = judged(inverted(32, quantile), law, n=200)
-    assert verdict == "fail" and "multiples of 2^-32" in message and "bits=32" in message
+    assert verdict == "fail" and "on an even grid" in message and "bits=32" in message
     assert judged(inverted(32, quantile), vb.Distribution(law, bits=32), n=2000)[0] == "pass"
     assert judged(inverted(46, quantile), law, n=2000)[0] == "pass"
+
+
+@pytest.mark.parametrize(("divisor", "bits"), [(2**31 - 1, 31), (2**24 + 1, 24), (32767, 15)])
+def test_a_divisor_beside_a_power_of_two_leaves_a_grid_too(judged, divisor, bits):
+    def draw(rng, n):
+        return special.ndtri(rng.integers(1, divisor, n) / divisor)
+
+    verdict, message = judged(draw, stats.norm(), n=100)
+    assert verdict == "fail" and f"bits={bits}" in message
+
+
+def test_values_that_crowd_in_two_places_are_not_taken_for_a_grid(judged):
+    def draw(rng, n):
+        return special.ndtri(rng.choice([0.25, 0.75], n)) + rng.normal(0, 1e-4, n)
+
+    assert judged(draw, stats.norm(), n=200, validators=["resolution"])[0] == "pass"
 
 
 def test_a_grid_that_the_number_format_or_the_cdf_makes_is_no_fault(judged):
@@ -53,6 +69,8 @@ def test_clipping_shows_before_the_lost_tail_does(judged):
 
     verdict, message = judged(clipped, stats.norm(), n=1000, seeds=10, validators=["resolution"])
     assert verdict == "fail" and "x = 3.3 alone" in message
+    approximate = vb.Distribution(stats.norm(), tolerance=1e-3, bits=32)
+    assert judged(clipped, approximate, n=1000, seeds=10)[0] == "pass"
 
 
 @pytest.mark.parametrize(
