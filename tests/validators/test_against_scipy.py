@@ -5,6 +5,7 @@ import pytest
 from scipy import stats
 
 import variatebench as vb
+from variatebench.validators._battery.dependence import serial
 from variatebench.validators._battery.fit.anderson_darling import anderson_darling_p_value
 from variatebench.validators._battery.fit.ks import ks_p_value
 from variatebench.validators._core.sample import Sample
@@ -190,3 +191,10 @@ def test_uniforms_that_are_none_are_refused(wrong):
     sample = Sample(vb.Claim(), vb.Observation(uniforms=np.array([0.5, wrong])))
     with np.errstate(invalid="ignore"), pytest.raises(ValueError, match="between 0 and 1"):
         _ = sample.histogram
+
+
+@pytest.mark.parametrize("n", [1, 5, 33, 8224, 8225, 30_000])
+def test_lagged_products_are_those_of_the_plain_sums(n):
+    x = np.random.default_rng(n).normal(size=n).astype(np.float32)
+    plain = [x[lag:].astype(float) @ x[: max(n - lag, 0)] for lag in (*range(33), n // 2)]
+    assert serial._lagged_products(x) == pytest.approx(plain, rel=1e-5, abs=1e-3)

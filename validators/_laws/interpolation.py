@@ -56,16 +56,16 @@ class _Table:
         probes = low + (np.arange(_CELLS) + 0.5) * width + law.integer
         at = law.cdf(np.concatenate([nodes, probes]))
         cells = at[_NODES_OF_CELLS]
-        self._coefficients = np.ascontiguousarray(_FROM_NODES @ cells.T)
+        self._coefficients = cells @ _FROM_NODES.T
 
         predicted = np.empty(_CELLS)
         self.evaluate(probes, predicted)
         # A jump at the middle of a cell would fool the probe, so the cubic term is bounded too.
-        bend = np.abs(self._coefficients[0])
+        bend = np.abs(self._coefficients[:, 0])
         rough = ~(np.abs(predicted - at[-_CELLS:]) <= accuracy) | (bend > 1e4 * accuracy)
         rough = np.convolve(rough, np.ones(3), mode="same") > 0  # an atom may sit on a boundary
         rough[[0, -1]] = True
-        self._coefficients[:, rough] = np.nan
+        self._coefficients[rough] = np.nan
 
         masses = cells[:, 3] - cells[:, 0]
         self.coverage = float(masses[~rough].sum())
@@ -75,12 +75,11 @@ class _Table:
     def evaluate(self, x: Floats, out: Floats) -> None:
         t = x - self._low
         t *= self._scale
-        whole = np.floor(t)
-        t -= whole
-        cell = whole.astype(np.intp)
-        unsigned = cell.view(np.uintp)  # so all that lies outside goes to the last cell
-        np.minimum(unsigned, np.uintp(_CELLS - 1), out=unsigned)
-        self._coefficients[0].take(cell, out=out, mode="wrap")
-        for row in self._coefficients[1:]:
+        cell = t.clip(0, _CELLS - 1, out=t).astype(np.int32)  # the end cells vouch for nothing
+        t -= cell
+        first, *others = self._coefficients.take(cell, axis=0, mode="clip").T
+        np.multiply(first, t, out=out)
+        for coefficient in others[:-1]:
+            out += coefficient
             out *= t
-            out += row.take(cell, out=whole, mode="wrap")
+        out += others[-1]

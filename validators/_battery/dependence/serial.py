@@ -26,6 +26,7 @@ from variatebench.validators._statistics.evidence import (
 )
 
 _NEAR, _FAR = 32, 4096
+_ROWS, _COLUMNS = 512, 16  # of a matrix that is small enough to be multiplied where it lies
 _MAX_TRANSFORMED = 1 << 17
 _SIGNS = np.resize(np.array([1, -1], np.complex64), _FAR + 1)
 # Of normal scores or their magnitudes. With less, a few values make up all that varies.
@@ -88,9 +89,8 @@ class SerialCorrelation(Validator[Claim]):
         if sample.uniforms is None:
             return None
         n = len(sample.uniforms)
-        lags = np.array([*range(_NEAR + 1), n // 2])
-        products = np.array([_lagged_products(x, lags) for x in sample.scores])
-        pairs = np.maximum(n - lags[1:], 0)
+        products = np.array([_lagged_products(x) for x in sample.scores])
+        pairs = np.maximum(n - np.array([*range(1, _NEAR + 1), n // 2]), 0)
         squares = products[:, 0]
         return {
             "n": n,
@@ -145,17 +145,21 @@ class SerialCorrelation(Validator[Claim]):
         return (Plot("Autocorrelation", "lag", "correlation of normal scores", layers),)
 
 
-def _lagged_products(x: Array, lags: Array) -> Floats:
-    """Σ x[i]·x[i + lag]. The near lags are the diagonals of two small matrix products."""
-    rows = x[: len(x) // _NEAR * _NEAR].reshape(-1, _NEAR)
-    blocks = np.hstack([rows.T @ rows, rows[:-1].T @ rows[1:]]).astype(float)
-    near = blocks[np.arange(_NEAR)[:, None], np.add.outer(np.arange(_NEAR), lags[: _NEAR + 1])]
-    products = np.append(near.sum(axis=0), np.zeros(len(lags) - _NEAR - 1))
-    for i, lag in enumerate(lags.tolist()):
-        start = max(rows.size, lag) if i <= _NEAR else lag  # what the rows leave over
-        if start < len(x):
-            products[i] += x[start:] @ x[start - lag : len(x) - lag]
-    return products
+def _lagged_products(x: Array) -> Floats:
+    """Σ x[i]·x[i + lag], for the lags 0 to `_NEAR` and for half the length.
+
+    With the values laid out in rows, the near lags are diagonals of products of small matrices.
+    """
+    whole = max(len(x) - _NEAR - 1, 0) // (_ROWS * _COLUMNS) * (_ROWS * _COLUMNS)
+    starts = 0, *range(1, _NEAR + 2, _COLUMNS)
+    first, *later = (x[at : at + whole].reshape(-1, _ROWS, _COLUMNS) for at in starts)
+    blocks = np.hstack([(first.mT @ each).sum(axis=0, dtype=float) for each in later])
+    places = np.arange(_COLUMNS)[:, None]
+    near = blocks[places, places + np.arange(_NEAR)].sum(axis=0)
+    if (rest := x[whole:]).size:
+        near += np.correlate(np.append(rest[1:], np.zeros(_NEAR, x.dtype)), rest)
+    half = len(x) // 2
+    return np.concatenate([[x @ x], near, [x[half:] @ x[: len(x) - half]]])
 
 
 def _circular(scores: Array, magnitudes: Array) -> Tally:

@@ -44,7 +44,8 @@ class Tails(FitValidator[Claim]):
         if u is None:
             return None
         cells, outer_bins = sample.short_cells, int(_MASSES[0] * sample.bins) + 1
-        far = u.take(np.flatnonzero((cells < outer_bins) | (cells >= sample.bins - outer_bins)))
+        # Unsigned cells wrap round, so that the lowest ones are taken with the highest.
+        far = u.compress(cells - outer_bins >= sample.bins - 2 * outer_bins)
         beyond = np.array([_count_beyond(depths) for depths in (far, 1 - far)])
         local = np.full((2, 2, len(_MASSES)), slack)  # by lighter and heavier, side, and mass
         if observation.slack_at and slack > _MASSES[-1]:
