@@ -9,8 +9,8 @@ from variatebench.generators._variates.solver import invert
 from variatebench.validators._data.types import Floats
 from variatebench.validators._laws.scipy_laws import is_discrete, is_integer
 
-_FAR = 1e-6  # above this level, even an `isf` that is ppf(1 - q) keeps ten digits
-_MISS = 1e-9  # of its level, by which a quantile may be off
+_FAR = 1e-4  # above this level, even an `isf` that is ppf(1 - q) keeps twelve digits
+_MISS = 1e-12  # of its level, by which a quantile may be off: with more, draws would tie
 
 
 def quantiles(law: Any, levels: Floats, *, upper: bool) -> Floats:

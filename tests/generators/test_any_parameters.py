@@ -293,3 +293,12 @@ def test_covariances_whose_product_underflows_are_judged():
     params = {"times": np.array([0, 1, 3, 4]) * 1e-120, "hurst": 0.7}
     run = vb.check(g.fractional_brownian, params=params, n=2000, seeds=2)
     assert run.verdict == "pass"
+
+
+@pytest.mark.parametrize("size", [10**5, 10**6, 10**9])
+def test_a_maximum_keeps_the_digits_that_its_laws_isf_loses(size):
+    lossy, exact = (
+        law.sf(g.order_statistic(rng(), 5000, size, size, law))
+        for law in (stats.f(4, 6), stats.expon())
+    )
+    assert lossy == pytest.approx(exact, rel=2e-12, abs=0)
