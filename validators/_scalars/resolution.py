@@ -25,6 +25,7 @@ from variatebench.validators._scalars.resolution_pictures import (
 from variatebench.validators._statistics.evidence import (
     BOUND_Z,
     MIN_VALUES,
+    SYMPTOM,
     Evidence,
     conclude,
     poisson_excess,
@@ -36,6 +37,7 @@ _MAX_SORTED = 1 << 18
 # Cancellation costs correct methods some of a double's 53 bits: on a grid, and by ties.
 _GRID_BITS, _TIE_BITS = 46, 40
 _RESIDUAL_BITS = 22  # paths cannot state their bits, so single-precision noise must pass
+_CLOSE = 32  # places, within which the ties of residuals are also counted by themselves
 _ADVICE = "All of them are float32 numbers; if that is meant, give the claim bits=24"
 
 
@@ -89,6 +91,14 @@ class ResolutionValidator(Validator[Claim]):
         if (due := tally.get("due", 0)) > 5:
             few = f"Values repeat too rarely: {ties:,} times, where chance gives {due:,.0f} or more"
             families.append(worst(Evidence(special.pdtr(ties, due), np.sqrt(due)), lambda: few))
+        if "close" in tally:
+            close, most = tally["close"]
+            copies = (
+                f"{close:,.0f} residuals repeat one of the {_CLOSE} before them, where at most "
+                f"{most:,.2f} should"
+            )
+            family = worst(poisson_excess(close, most), lambda: copies)
+            families.append(replace(family, precedence=SYMPTOM))
         if grids := tally.get("grid"):
             step, bits = min(grids)
             told = (
@@ -188,6 +198,9 @@ def _near_ties(u: Floats, slack: float) -> Tally:
     if len(u) < MIN_VALUES:
         return {"reason": ["There are too few residuals, or rounding makes their ties common"]}
     pairs = len(u) * (len(u) - 1) / 2
-    ties = int(np.count_nonzero(np.diff(np.sort(u)) < width))
-    tally = {"ties": ties, "allowed": 3 * width * pairs, "pairs": pairs}
-    return tally | tally_gaps(u) if ties > tally["allowed"] else tally
+    order = np.argsort(u)
+    distances = np.abs(np.diff(order))[np.diff(u[order]) < width]
+    tally: Tally = {"ties": len(distances), "allowed": 3 * width * pairs, "pairs": pairs}
+    # Copies within a draw would soon drown among the chance ties of all pairs.
+    tally["close"] = np.array([(distances <= _CLOSE).sum(), 3 * width * _CLOSE * len(u)])
+    return tally | tally_gaps(u) if tally["ties"] > tally["allowed"] else tally

@@ -84,3 +84,17 @@ def test_clipping_shows_before_the_lost_tail_does(judged):
 )
 def test_extremes_that_rounding_repeats_are_no_clipping(judged, draw, law):
     assert judged(draw, law, n=10_000, seeds=20, validators=["resolution"])[0] != "fail"
+
+
+@pytest.mark.parametrize(
+    ("share", "dtype", "verdict"),
+    [(0.003, np.float64, "fail"), (0, np.float64, "pass"), (0, np.float32, "pass")],
+)
+def test_noise_that_is_used_twice_in_a_vector_shows(judged, dtype, share, verdict):
+    def draw(rng, n):
+        z = rng.standard_normal((n, 4), dtype).astype(float)
+        z[:, 3] = np.where(rng.random(n) < share, z[:, 0], z[:, 3])
+        return z
+
+    claim = vb.MultivariateNormal(np.zeros(4), np.eye(4))
+    assert judged(draw, claim, n=16_000, seeds=5, validators=["resolution"])[0] == verdict

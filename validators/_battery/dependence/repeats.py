@@ -68,7 +68,8 @@ class Repeats(Validator[Claim]):
         families = [replace(copies, precedence=COPIES, advice=CHAIN_ADVICE)]
         pairs, due = tally["rare"]
         clumps = (
-            f"Rare values come in runs: {pairs:,.0f} follow another, where chance gives {due:.3g}"
+            f"Rare values come in runs: {pairs:,.0f} follow another, where chance gives "
+            f"{due:,.{0 if due >= 10 else 2}f}"
         )
         families.append(
             replace(worst(poisson_excess(pairs, due), lambda: clumps), precedence=COPIES)
