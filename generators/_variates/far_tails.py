@@ -39,7 +39,7 @@ def quantiles(law: Any, levels: Floats, *, upper: bool) -> Floats:
             return np.asarray(np.minimum(mass(np.floor(sign * y) if whole else sign * y) / top, 1))
 
         u = levels[wrong] / top
-        found = sign * invert(tail, u, -np.inf, np.inf, 0.0 if is_discrete(law) else 1e-14)
+        found = sign * invert(tail, u, -np.inf, np.inf, 0.0 if is_discrete(law) else _MISS)
         # In the upper tail, the search ends on the last double before an atom.
         x[wrong] = np.nextafter(found, np.inf) + 0.0 if upper and is_discrete(law) else found
     return x

@@ -132,10 +132,12 @@ class Sample(Generic[C]):
 
     def keys(self, limit: int | None = None) -> Array | None:
         """One number for each of the first `limit` draws, equal where the draws are."""
-        if self.observation.keys is not None:
-            return self.observation.keys[:limit]
-        values = self.observation.values
-        return row_keys(values[:limit]) if isinstance(values, np.ndarray) else None
+        return None if self._keys is None else self._keys[:limit]
+
+    @cached_property
+    def _keys(self) -> Array | None:
+        keys, values = self.observation.keys, self.observation.values
+        return row_keys(values) if keys is None and isinstance(values, np.ndarray) else keys
 
 
 def row_keys(values: Array) -> Array:
@@ -143,4 +145,4 @@ def row_keys(values: Array) -> Array:
         return values
     bits = np.ascontiguousarray(values.reshape(len(values), -1), dtype=float).view(np.uint64)
     odd = np.random.default_rng(0).integers(2**64, size=bits.shape[1], dtype=np.uint64) | 1
-    return np.asarray(((bits ^ (bits >> 32)) * odd).sum(axis=1))
+    return np.asarray(np.einsum("ij,j->i", bits ^ (bits >> 32), odd))

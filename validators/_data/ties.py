@@ -23,6 +23,11 @@ def find_ties(values: Array) -> tuple[Array, Integers]:
     return distinct[counts > 1], counts[counts > 1]
 
 
+def count_repeats(values: Array) -> int:
+    """How many values equal an earlier one."""
+    return int((find_ties(values)[1] - 1).sum())
+
+
 def _may_tie(values: Array, odd: np.uint64) -> Integers:
     """Which values share a hash slot with another: all ties, and about a third of the rest."""
     bits = len(values).bit_length() + 1

@@ -7,7 +7,8 @@ import numpy as np
 from variatebench.validators._core.sample import Sample
 from variatebench.validators._core.validator import Finding, Tally, register_validator
 from variatebench.validators._data.exhibits import Plot, series
-from variatebench.validators._sources.digits import Digits, Grid, SourceValidator, repeats
+from variatebench.validators._data.ties import count_repeats
+from variatebench.validators._sources.digits import Digits, Grid, SourceValidator
 from variatebench.validators._sources.uniform_source import UniformSource
 from variatebench.validators._statistics.evidence import conclude, poisson_excess, worst
 
@@ -34,8 +35,8 @@ class BirthdaySpacings(SourceValidator):
         widths = sorted({min(width, digits.bits) for width in _WIDTHS}, reverse=True)
         grids = {}
         for grid in (Grid(64 // width, width) for width in widths):
-            gaps = np.sort(np.diff(np.sort(grid.cells(digits))))
-            grids[str(grid)] = np.array([repeats(gaps), len(gaps) ** 3 / 4 / grid.size])
+            gaps = np.diff(np.sort(grid.cells(digits)))
+            grids[str(grid)] = np.array([count_repeats(gaps), len(gaps) ** 3 / 4 / grid.size])
         x = sample.observation.details.x
         at = np.flatnonzero(x[:-1] < _STRIP)[:_KEPT]
         cubes = (len(digits.words) / 2) ** 3

@@ -4,7 +4,8 @@ import numpy as np
 
 from variatebench.validators._core.sample import Sample
 from variatebench.validators._core.validator import Finding, Tally, register_validator
-from variatebench.validators._sources.digits import Digits, Grid, SourceValidator, repeats
+from variatebench.validators._data.ties import count_repeats
+from variatebench.validators._sources.digits import Digits, Grid, SourceValidator
 from variatebench.validators._sources.uniform_source import UniformSource
 from variatebench.validators._statistics.evidence import conclude, poisson, worst
 
@@ -30,7 +31,7 @@ class Collisions(SourceValidator):
         grids = {}
         for grid in (Grid(1, digits.bits), *(Grid(_CELL_BITS // w, w) for w in widths)):
             cells = grid.cells(digits)[: int(_MAX_LOAD * grid.size)]
-            grids[str(grid)] = np.array([repeats(np.sort(cells)), _mean(len(cells), grid.size)])
+            grids[str(grid)] = np.array([count_repeats(cells), _mean(len(cells), grid.size)])
         return {"grids": grids}
 
     def test(self, tally: Tally) -> Finding:

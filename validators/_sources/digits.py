@@ -76,8 +76,3 @@ class SourceValidator(Validator[UniformSource]):
 
     def test(self, tally: Tally) -> Finding:
         raise NotImplementedError
-
-
-def repeats(ordered: Array) -> int:
-    """How many entries of a sorted array equal the one before."""
-    return int(np.count_nonzero(ordered[1:] == ordered[:-1]))

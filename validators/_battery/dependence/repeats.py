@@ -13,6 +13,7 @@ from variatebench.validators._battery.dependence.stretches import (
 from variatebench.validators._core.claim import Claim
 from variatebench.validators._core.sample import Sample
 from variatebench.validators._core.validator import Finding, Tally, Validator, register_validator
+from variatebench.validators._data.ties import count_repeats
 from variatebench.validators._data.types import Floats
 from variatebench.validators._statistics.evidence import (
     BOUND_COUNT,
@@ -113,10 +114,9 @@ class RepeatedPaths(Validator[Claim]):
         pairs = len(keys) * (len(keys) - 1) / 2
         surprise = np.broadcast_to(surprise, len(keys))
         rare = surprise > np.log(100 * pairs)
-        ordered = np.sort(keys[rare])
         return {
             "paths": int(rare.sum()),
-            "repeats": int(np.count_nonzero(ordered[1:] == ordered[:-1])),
+            "repeats": count_repeats(keys[rare]),
             "expected": pairs * float(np.exp(-surprise[rare]).sum()) / len(keys),
         }
 
