@@ -5,36 +5,24 @@ python benchmarks/speed.py [NAME ...]
 """
 
 import sys
+from importlib import import_module
 
-import checks
-import commands
-import peers
-import reading
-
-MEASUREMENTS = (
-    commands.against_scipy,
-    commands.two_jobs,
-    checks.small_check,
-    checks.confirmation,
-    commands.scale,
-    commands.catalogue,
-    commands.start_up,
-    peers.lcg48,
-    peers.alias,
-    peers.euler,
-    peers.fractional_brownian,
-    peers.markov_chain,
-    reading.reading,
-)
+# A module is imported only when it is needed, or it would add to the memory that others measure.
+MODULES = {
+    "reading": ("reading",),
+    "commands": ("against_scipy", "two_jobs", "scale", "catalogue", "start_up"),
+    "checks": ("small_check", "confirmation"),
+    "peers": ("lcg48", "alias", "euler", "fractional_brownian", "markov_chain"),
+}
 
 
 def main(names: list[str]) -> None:
-    known = {measure.__name__: measure for measure in MEASUREMENTS}
+    known = {name: module for module, measures in MODULES.items() for name in measures}
     if unknown := set(names) - set(known):
         sys.exit(f"unknown: {', '.join(unknown)}; choose from {', '.join(known)}")
     print("| work | beside | measured |\n" + "| --- " * 3 + "|")
     for name in names or known:
-        for cells in known[name]():
+        for cells in getattr(import_module(known[name]), name)():
             print("|", " | ".join(cells), "|", flush=True)
 
 

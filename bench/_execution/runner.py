@@ -134,7 +134,7 @@ def _open_pool(trials: Sequence[Trial | Search], settings: Settings) -> pools.Po
         return Cluster(settings)
     # Once glibc has seen so large an array freed, it keeps smaller ones for reuse. Until then it
     # returns each to the system, and faults it in again.
-    np.empty(1 << 24, np.uint8)
+    np.empty(1 << 22, np.uint8)
     if settings.jobs == 0:
         built = {trial.case.name: (trial.case, trial.claims) for trial in trials}
         return pools.InProcess(built, settings.threads)
