@@ -63,7 +63,7 @@ class Outcome:
 
 def checks_for(claims: Sequence[Claim], names: Sequence[str] = ()) -> tuple[CheckId, ...]:
     """The checks that may apply. `support` is always among them: nothing excuses a NaN."""
-    ordered = sorted(VALIDATORS, key=lambda name: (*_ORDER, name).index(name))
+    ordered = dict.fromkeys([*(name for name in _ORDER if name in VALIDATORS), *VALIDATORS])
     return tuple(
         (position, name)
         for position, claim in enumerate(claims)

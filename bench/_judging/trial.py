@@ -1,6 +1,6 @@
 """The trial of one case: a first stage, the near seeds, and confirmation of what is suspicious."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from itertools import cycle, islice, pairwise
@@ -59,13 +59,14 @@ class Trial:
         self._settings, self._alpha, self._one_stage = settings, alpha, one_stage
         self._seeds = seeds_of(case.name, settings)
         self._checks: dict[CheckId, Check] = {}
+        self._weaknesses: Mapping[str, str] = {}
         self._excused: list[CheckId] = []  # failures that a flawed reference explains
         self._refinements, self._share = 0, alpha
         self._record = blank_result(case)
         self.result: CaseResult | None = None
         self.claims: Sequence[Claim] = ()
         try:
-            self.claims = build_claims(case)
+            self.claims, self._weaknesses = build_claims(case), case.weaknesses()
         except UsageError:
             raise
         except (Exception, SystemExit) as error:
@@ -133,7 +134,7 @@ class Trial:
             else:
                 while suspicious:
                     check = suspicious.pop()
-                    check.settle(self.case.weaknesses().get(check.key[1], ""))
+                    check.settle(self._weaknesses.get(check.key[1], ""))
         if suspicious:
             keys = tuple(dict.fromkeys([*(check.key for check in suspicious), *self._watchers()]))
             self._stage = Stage(self._tasks(keys, next(self._steps), first=False))
@@ -203,7 +204,7 @@ class Trial:
         """
         captured = self._stage.pooled.broken.get(check.key)
         try:
-            yield self.case.weaknesses().get(check.key[1], "")
+            yield self._weaknesses.get(check.key[1], "")
         except Exception as error:
             captured = captured or CapturedError.of(error)
         if captured:

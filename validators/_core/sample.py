@@ -22,7 +22,7 @@ _MAX_RANKED = 1 << 18  # ranking sorts, which is slow
 
 def bins_for(n: int) -> int:
     """How many equal bins hold the uniforms of a seed with `n` values: about 16 in each."""
-    return 1 << int(np.clip(np.ceil(np.log2(max(n, 1))) - 4, 12, 18))
+    return 1 << min(max((int(n) - 1).bit_length() - 4, 12), 18)
 
 
 @cache

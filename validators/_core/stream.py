@@ -26,9 +26,12 @@ class Stream:
 
     def __init__(self, function: Function, params: Mapping[str, Any], seed: int) -> None:
         self.rng = np.random.default_rng(seed)
-        self.takes_seed = parameter_names(function)[:1] == ["seed"]
         self.generator = partial(function, **params)
-        self._seed = seed
+        self._function, self._seed = function, seed
+
+    @cached_property
+    def takes_seed(self) -> bool:
+        return parameter_names(self._function)[:1] == ["seed"]
 
     def draw(self, n: int) -> Any:
         """The output of `n` draws."""

@@ -10,7 +10,7 @@ from variatebench.validators._laws import quadrature
 from variatebench.validators._laws.lattice import Lattice
 from variatebench.validators._laws.law import Law
 
-_ORDERS = np.arange(17)
+_HIGHEST = 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,9 +26,9 @@ class LawMoments:
 def lattice_moments(law: Law, lattice: Lattice) -> LawMoments:
     centre = float(law.near_quantile(0.5))
 
-    def about(origin: float, scale: float) -> Floats:
+    def about(origin: float, scale: float, order: int) -> Floats:
         z = (lattice.values - centre - origin) / scale
-        return np.asarray(lattice.probabilities @ np.vander(z, len(_ORDERS), increasing=True))
+        return np.asarray(lattice.probabilities @ np.vander(z, order + 1, increasing=True))
 
     return _standardise(about, centre, law, 0.0)
 
@@ -49,21 +49,21 @@ def moments_from_cdf(law: Law, cdf: quadrature.Integrand, blur: float) -> LawMom
     nodes, weights = (part.ravel() for part in quadrature.rule(knots[:-1], knots[1:]))
     weights = weights * signed_tail(nodes)
 
-    def about(origin: float, scale: float) -> Floats:
-        z = (nodes - centre - origin) / scale
-        slopes = weights @ np.vander(z, len(_ORDERS) - 1, increasing=True) * _ORDERS[1:]
-        return np.asarray((-origin / scale) ** _ORDERS + np.append(0, slopes) / scale)
+    def about(origin: float, scale: float, order: int) -> Floats:
+        z, orders = (nodes - centre - origin) / scale, np.arange(order + 1)
+        slopes = weights @ np.vander(z, order, increasing=True) * orders[1:]
+        return np.asarray((-origin / scale) ** orders + np.append(0, slopes) / scale)
 
     return _standardise(about, centre, law, 4 * error)
 
 
 @np.errstate(all="ignore")
 def _standardise(
-    about: Callable[[float, float], Floats], centre: float, law: Law, error: float
+    about: Callable[[float, float, int], Floats], centre: float, law: Law, error: float
 ) -> LawMoments:
-    """`about(origin, scale)` gives the moments of (X − centre − origin) / scale."""
+    """`about(origin, scale, order)` gives the first moments of (X − centre − origin) / scale."""
     scale = float(np.ptp(law.landmarks / 2)) or 1.0  # the quartiles may both underflow
-    shift = about(0, scale)[1] * scale
-    deviation = float(np.sqrt(about(shift, scale)[2]) * scale)
-    standard = about(shift, deviation or 1.0)
+    shift = about(0, scale, 1)[1] * scale
+    deviation = float(np.sqrt(about(shift, scale, 2)[2]) * scale)
+    standard = about(shift, deviation or 1.0, _HIGHEST)
     return LawMoments(centre + shift, deviation, standard, error / (deviation or 1.0))

@@ -55,12 +55,12 @@ class ScalarLaw(Law):
             return lattice_moments(self, self.lattice)
         return moments_from_cdf(self, self.fast_cdf, self.blur(Resolution()))
 
-    def quantiles_for_display(self, u: Floats) -> Floats:
+    def quantiles_for_display(self, u: Floats | float) -> Floats:
         """Exact on a lattice, and else to about three digits."""
         lattice = self.lattice
         if lattice is None:
             return self.near_quantile(u)
-        cells = lattice.edges[1:].searchsorted(u.clip(1e-300, 1) - 1e-15 * u)
+        cells = lattice.edges[1:].searchsorted(np.minimum(np.maximum(u, 1e-300), 1) - 1e-15 * u)
         return np.asarray(lattice.first + cells, dtype=float)
 
     def name_value(self, x: float, digits: int = 6) -> str:

@@ -56,7 +56,7 @@ class Distribution(Claim):
         return self.scalar_law.description + within + (f", {self.bits} bits" if self.bits else "")
 
     def locate(self, u: float) -> str:
-        x = float(self.scalar_law.quantiles_for_display(np.array([u]))[0])
+        x = float(self.scalar_law.quantiles_for_display(u))
         if self.scalar_law.support[0] < 0 and abs(x) < 1e-12 * self.scalar_law.spread:
             x = 0.0  # the median of a symmetric law
         digits = 3 + math.log10(1 + abs(x) / (self.scalar_law.spread or abs(x) or 1))

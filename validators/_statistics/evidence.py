@@ -64,7 +64,7 @@ def mean_square(total: Any, count: Any, allowed: Any = 0.0) -> Evidence:
 def binomial(k: Any, n: Any, p: Any, slack: Any = 0.0) -> Evidence:
     """Exact and two-sided, for a success probability within `slack` of `p`."""
     k, n = np.asarray(k, dtype=float), np.asarray(n, dtype=float)
-    low, high = np.clip(p - slack, 0, 1), np.clip(p + slack, 0, 1)
+    low, high = np.clip([p - slack, p + slack], 0, 1)
     at_most = np.where(k < n, special.betaincc(k + 1, np.maximum(n - k, 1), low), 1)
     at_least = np.where(k > 0, special.betainc(np.maximum(k, 1), n - k + 1, high), 1)
     z = np.sqrt(_deviance(k, n * p) + _deviance(n - k, n * (1 - p)))

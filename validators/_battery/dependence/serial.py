@@ -176,5 +176,6 @@ def _circular(scores: Array, magnitudes: Array) -> Tally:
     joined += alone
     np.conjugate(alone, out=alone)
     spectra = [(alone[i] * joined[j]).sum(axis=0) for i, j in ((0, 0), (1, 1), (0, 1))]
-    products = fft.irfft(np.array(spectra))[:, 1 : _FAR + 1]
+    # Four rows are transformed at once, and so sooner than three.
+    products = fft.irfft(np.array([*spectra, spectra[0]]))[:3, 1 : _FAR + 1]
     return {"far": products + np.array([[1], [1], [0]], np.float32), "transformed": n}

@@ -1,5 +1,6 @@
 """Comparing the streams of different seeds."""
 
+import hashlib
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -36,7 +37,7 @@ Namer = Callable[[int, int], str]  # two streams' seeds, by the streams' places
 class Head(NamedTuple):
     """What is kept of one seed's stream."""
 
-    digest: int
+    digest: bytes
     surprise: float  # at most -log P(another stream begins with these very draws)
     scores: Array
     stretches: Stretches
@@ -53,7 +54,9 @@ def head_of(sample: Sample[Claim], length: int = _HEAD) -> Head | None:
     else:
         surprise = np.resize(sample.observation.surprise, len(keys)).sum()
     scores = sample.scores[0][:length].astype(np.float16)
-    return Head(hash(tuple(keys.tolist())), float(surprise), scores, sample.shared(find_stretches))
+    spelled = str(keys.tolist()).encode() if keys.dtype.hasobject else keys.tobytes()
+    digest = hashlib.sha256(spelled).digest()
+    return Head(digest, float(surprise), scores, sample.shared(find_stretches))
 
 
 def compare(heads: Sequence[Head], name: Namer) -> tuple[list[Family], str]:

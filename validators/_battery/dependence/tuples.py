@@ -75,7 +75,7 @@ class _Tuples(Validator[Claim]):
             return Finding.too_few(n, MIN_VALUES)
         sides = [side for side in self.sides if n >= 2 * MIN_EXPECTED * side**axes] or [2]
         # A triple's ends must be independent given its middle; `pairs` answers for the rest.
-        tables = [np.moveaxis(coarsen(table, side, axes), axes - 2, 0) for side in sides]
+        tables = [coarsen(table, side, axes).swapaxes(axes - 2, 0) for side in sides]
         tests = [Independence(t) for t in tables]
         allowed = allowed_correlation(max(tally["blur"]))
         bound = detectable(tests[0].df.sum(), n, tests[0].statistic.sum())

@@ -46,7 +46,7 @@ _NODES, _WEIGHTS = _limit_tail_rule()
 
 
 def anderson_darling_p_value(a2: float) -> float:
-    return 1.0 if a2 < 0.02 else float(np.clip(_WEIGHTS @ np.exp(-_NODES * a2 / 2), 0, 1))
+    return 1.0 if a2 < 0.02 else min(max(float(_WEIGHTS @ np.exp(_NODES * (-a2 / 2))), 0.0), 1.0)
 
 
 def weighted_differences(counts: Integers, slack: float) -> tuple[Floats, Floats]:
