@@ -39,9 +39,9 @@ def home_in(cdf: Cdf, marks: Floats, u: Floats, integer: bool) -> Floats:
     new = np.append(new, np.clip(0, marks[0], marks[-1]))  # so that a median of 0 is just that
     allowed = _CLOSE * np.minimum(u, 1 - u) + _NOISE
     for _ in range(_STEPS):
-        new = np.unique(np.floor(new) if integer else new)
+        new = np.unique(np.floor(new)) if integer else new.ravel()
         x = np.concatenate([x, new])
-        order = x.argsort(kind="stable")  # which only has to merge two sorted runs
+        order = x.argsort(kind="stable")  # which is quick where most is in order already
         x, at = x[order], np.concatenate([at, cdf(new)])[order]
         above = np.maximum.accumulate(at)[:-1].searchsorted(u)
         below = np.maximum(above - 1, 0)
@@ -62,7 +62,7 @@ def home_in(cdf: Cdf, marks: Floats, u: Floats, integer: bool) -> Floats:
         inward = (
             (low + 1, high - 1) if integer else (np.nextafter(low, high), np.nextafter(high, low))
         )
-        new = guesses.clip(*inward)[:, ~settled]
+        new = np.minimum(np.maximum(guesses, inward[0]), inward[1])[:, ~settled]
     return np.where(settled, high + 0.0, np.nan)
 
 

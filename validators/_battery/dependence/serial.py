@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 from scipy import fft
@@ -16,6 +17,7 @@ from variatebench.validators._statistics.evidence import (
     BOUND_Z,
     DEPENDENT,
     MIN_VALUES,
+    Evidence,
     Family,
     conclude,
     is_exact,
@@ -56,11 +58,15 @@ class Correlations:
         self.z = shrink(self.r, self.allowed) * np.sqrt(self.pairs)
         self.usable = tally["pairs"] >= MIN_VALUES / 2
 
+    @cached_property
+    def _evidence(self) -> Evidence:
+        return skewed_normal(self.z, _SKEWNESS / np.sqrt(self.pairs))
+
     def family(self, columns: slice, labels: Sequence[str]) -> Family:
         used = np.arange(len(self.pairs))[columns]
         used = used[self.usable[used]]
         return worst(
-            skewed_normal(self.z[:, used], _SKEWNESS / np.sqrt(self.pairs[used])),
+            Evidence(self._evidence.p[:, used], self._evidence.z[:, used]),
             lambda kind, i: (
                 f"{self.kinds[kind]} {labels[used[i]]} are correlated: r = "
                 f"{self.r[kind, used[i]]:.3g} ± {self.pairs[used[i]] ** -0.5:.2g}"

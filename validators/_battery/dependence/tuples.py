@@ -28,7 +28,7 @@ from variatebench.validators._statistics.evidence import (
 )
 
 _WINDOW = 7
-_WAVES = np.array([1, -1j, -1, 1j])[np.outer(range(4), range(4)) % 4]
+_WAVES = np.array([1, -1j, -1, 1j], np.complex64)[np.outer(range(4), range(4)) % 4]
 _PAIRS_OF_WAVES = np.kron(_WAVES, _WAVES)
 
 
@@ -48,7 +48,7 @@ def _fourier(table: Array) -> Array:
     The first axis needs no more: its wave 3 is the conjugate of wave 1, and a coefficient that
     skips the first value repeats another, shifted.
     """
-    result = table.reshape(4, -1).T @ _WAVES[:, 1:3]
+    result = table.astype(np.complex64).reshape(4, -1).T @ _WAVES[:, 1:3]
     for _ in range(_WINDOW // 2):  # each pass transforms two axes, and moves them to the end
         result = result.reshape(16, -1).T @ _PAIRS_OF_WAVES
     return np.reshape(result, (2, *table.shape[1:]))
@@ -166,20 +166,21 @@ class Windows(Validator[Claim]):
             return Finding.skipped("It needs 1,000 values")
         margin = counts.reshape(4, -1).sum(axis=1) / n
         expected = reduce(lambda rest, _: np.multiply.outer(margin, rest), range(_WINDOW), n)
-        sizes = np.abs(_fourier(counts - expected)) / n
+        sizes = np.abs(_fourier(counts - expected))
+        size = float(sizes.max()) / n
         _, *later = np.unravel_index(np.argmax(sizes), sizes.shape)
         offsets = ", ".join(["0", *(str(i + 1) for i, wave in enumerate(later) if wave)])
         # Overlapping windows add noise in proportion to how uneven the margin is.
         noise = 1 + 2 * _WINDOW * np.abs(margin @ _WAVES[:, 1:]).max()
-        z = max(sizes.max() - allowed_correlation(max(tally["blur"])), 0) * np.sqrt(n / noise)
+        z = max(size - allowed_correlation(max(tally["blur"])), 0) * np.sqrt(n / noise)
         # Complex coefficients come in conjugate pairs; the few real ones have wider tails.
         p = 3 * 4 ** (_WINDOW - 1) / 2 * np.exp(-(z**2)) + 2 ** (_WINDOW - 1) * normal(z).p
         told = (
             f"The values at the offsets {offsets} are dependent: a Fourier coefficient of their "
-            f"quartiles is {sizes.max():.2g}, where chance gives up to {3.5 / np.sqrt(n):.2g}"
+            f"quartiles is {size:.2g}, where chance gives up to {3.5 / np.sqrt(n):.2g}"
         )
         return conclude(
             [worst(Evidence(min(p, 1.0), z), lambda: told)],
             f"No Fourier coefficient of {_WINDOW} successive values is above "
-            f"{sizes.max() + BOUND_Z / np.sqrt(2 * n):.2g}",
+            f"{size + BOUND_Z / np.sqrt(2 * n):.2g}",
         )
