@@ -13,7 +13,7 @@ def add_parser(commands: Any) -> None:
         "audit",
         help="measure the bench's own power and false-alarm rate",
         description="Run the bench on generators known to be wrong and known to be right. "
-        "It takes about nine minutes on two cores, and exits with 1 if the bench falls short.",
+        "It takes about eight minutes on two cores, and exits with 1 if the bench falls short.",
     )
     add = parser.add_argument
     add("--quick", action="store_true", help="one generator of each kind, and 10 healthy runs")
