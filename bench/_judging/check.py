@@ -146,8 +146,8 @@ class Check:
                 told += f" A suspicious first stage was cleared on {self._fresh_seeds}."
             self.set_verdict("pass", told)
         else:
-            verdict: Verdict = "skipped" if finding.status == "skipped" else "inconclusive"
-            self.set_verdict(verdict, f"{finding.note}.")
+            is_void = finding.status == "skipped" and not self._decided
+            self.set_verdict("skipped" if is_void else "inconclusive", f"{finding.note}.")
 
     def _fail(self, message: str, weakness: str) -> None:
         if weakness:

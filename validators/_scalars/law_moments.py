@@ -91,6 +91,7 @@ class SampleMoments:
         self.tested &= far < 1e50  # its fourth power would overflow; `tails` speaks for it
         orders = np.arange(1, 5)
         allowed = (slopes + orders**2 * shift) * shift + 4 * slack * (1 + far) ** orders
+        allowed[2:] += (2 * shift) ** orders[2:]  # which counts once the format is too coarse
         self.blurred = allowed > spread / 2  # rounding would excuse a gross error
         self.exact = allowed < 0.01 * spread / np.sqrt(n)
         self.z = np.nan_to_num(shrink(polynomials @ raw, allowed) / spread * np.sqrt(n), nan=1e6)

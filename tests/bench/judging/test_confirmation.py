@@ -107,6 +107,16 @@ def test_faults_of_opposite_sign_do_not_clear_each_other():
     assert check.verdict == "fail"
 
 
+def test_a_decisive_stage_is_inconclusive_if_fresh_seeds_cannot_be_tested(monkeypatch):
+    def judge(claim, tally):
+        tested = ZTest().judge(claim, tally)
+        return tested if tally["seeds"] <= 5 else vb.Finding.skipped("Too heavy a tail")
+
+    monkeypatch.setattr(VALIDATORS["one"], "judge", judge)
+    (check,) = tried({"one": [20] * 5 + [0] * 30})
+    assert (check.verdict, check.message) == ("inconclusive", "Too heavy a tail.")
+
+
 def test_a_small_share_takes_several_rounds_unless_the_fault_is_plain():
     (faint,), (gross,) = (tried({"one": [z] * 70}, 1e-7) for z in (1.1, 20))
     assert faint.verdict == gross.verdict == "fail"

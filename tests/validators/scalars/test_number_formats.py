@@ -133,6 +133,7 @@ def test_the_ends_of_the_doubles_are_not_the_generators_fault(judged, generator,
         (stats.geom(1e-4), np.float16, "pass"),  # some overflow
         (stats.poisson(30, loc=2**24), np.float32, "inconclusive"),  # only even numbers are left
         (stats.norm(1e9, 1), np.float32, "inconclusive"),  # only one number is
+        (stats.norm(1e14, 1), np.float32, "inconclusive"),  # and it lies far from the law
         (stats.norm(1e9, 10), np.float32, "inconclusive"),
         (stats.norm(1e9, 1000), np.float32, "pass"),
     ],
