@@ -127,23 +127,24 @@ class Trial:
         checks = list(self._checks.values())
         suspicious = [check for check in checks if check.open]
         failed = [c.key for c in checks if c.result.verdict == "fail" and not c.open]
-        if failed != self._excused or not suspicious:
-            references = inspect_references(checks)
-            if all(excuse(self._checks[key], references) for key in failed):
-                self._excused = failed
-            else:
-                while suspicious:
-                    check = suspicious.pop()
-                    check.settle(self._weaknesses.get(check.key[1], ""))
-        if suspicious:
-            keys = tuple(dict.fromkeys([*(check.key for check in suspicious), *self._watchers()]))
-            self._stage = Stage(self._tasks(keys, next(self._steps), first=False))
-            return self._stage.tasks
+        if suspicious and failed == self._excused:  # no new failure to ask the references about
+            return self._confirm(suspicious)
+        references = inspect_references(checks)
+        if suspicious and all(excuse(self._checks[key], references) for key in failed):
+            self._excused = failed
+            return self._confirm(suspicious)
+        for check in suspicious:
+            check.settle(self._weaknesses.get(check.key[1], ""))
         if self._should_refine():
             self.claims, self._refinements = refined(self.claims), self._refinements + 1
             return self.begin()
         self._close(explain(checks, references))
         return []
+
+    def _confirm(self, suspicious: Sequence[Check]) -> list[Task]:
+        keys = tuple(dict.fromkeys([*(check.key for check in suspicious), *self._watchers()]))
+        self._stage = Stage(self._tasks(keys, next(self._steps), first=False))
+        return self._stage.tasks
 
     def _watchers(self) -> list[CheckId]:
         return [key for key, check in self._checks.items() if check.validator.every_stage]
