@@ -130,8 +130,7 @@ class SeedUniformity(Validator[Claim]):
         steps = np.arange(count + 1) / count
         d = max((steps[1:] - p).max(), (p - steps[:-1]).max())
         low, high = -2 * np.log(p).sum(), -2 * np.log1p(-p).sum()
-        median = (p[count // 2] + p[~(count // 2)]) / 2
-        told = f"their p-values run from {p[0]:.2g} to {p[-1]:.2g}, with median {median:.2g}"
+        told = f"their p-values run from {p[0]:.2g} to {p[-1]:.2g}, with median {np.median(p):.2g}"
         families = [
             worst(chi_square(low, 2 * count), lambda: f"Single seeds fit too badly: {told}"),
             worst(chi_square(high, 2 * count), lambda: f"Single seeds fit too well: {told}"),

@@ -16,6 +16,7 @@ from variatebench.validators._data.exhibits import Exhibit, Plot
 from variatebench.validators._data.types import Floats, Integers
 from variatebench.validators._statistics.cells import (
     MIN_EXPECTED,
+    coarsen,
     detectable,
     even_edges,
     law_cells,
@@ -42,7 +43,7 @@ def cells_at(claim: Claim, histogram: Tally, target: int) -> tuple[Floats, Integ
     if "by_value" in histogram:
         return merge_cells(*law_cells(claim, histogram), min(target, most))
     size = min(target, len(counts), 1 << (most.bit_length() - 1))
-    return even_edges(size), np.einsum("ij->i", counts.reshape(size, -1))  # quicker than `sum`
+    return even_edges(size), coarsen(counts, size)
 
 
 def scales(
