@@ -17,7 +17,7 @@ from variatebench.reports._page.distances import critical_values, distances
 from variatebench.reports._page.illustrations import illustration, is_histogram, portrait
 from variatebench.reports._page.overview import overview, tags
 from variatebench.reports._page.questions import sentence_on
-from variatebench.reports._plots.canvas import Canvas, Picture, open_canvas
+from variatebench.reports._plots.canvas import Picture, draw
 from variatebench.reports._record.results import CaseResult, CheckResult, RunRecord
 from variatebench.reports._summary import wording
 from variatebench.reports._summary.findings import (
@@ -69,43 +69,38 @@ def report_html(
     cases = [case for case, _ in grid.rows]
     found = findings(run)
     few = len(run.cases) <= FEW_CASES
-    with open_canvas() as canvas:
-        context = {
-            "run": run,
-            "history": history,
-            "tallies": tallies(run),
-            "conditions": history.conditions() if history else conditions(run),
-            "caveats": caveats(run, unread),
-            "findings": [(item, illustration(item)) for item in found[:_OPEN_FINDINGS]],
-            "further_findings": found[_OPEN_FINDINGS:],
-            "passes": [
-                (c, ruled_out(c), portrait(c)) for c in cases if few and c.verdict == "pass"
-            ],
-            "few": few,
-            "distances": distances(cases, _SEEDS_IN_A_ROW),
-            "overview": grid,
-            "samplers": compare_samplers(run),
-            "estimators": compare_estimators(run),
-            "anchors": {case.name: f"case-{i}" for i, case in enumerate(run.cases, 1)},
-            "draw": _drawing_once(canvas),
-        }
-        page = templates().get_template("report.html.j2")
-        unopened = [Section(case, False) for case in cases]
-        room = MOST_BYTES - len(page.render(context, sections=unopened).encode(errors="replace"))
-        sections = _sections(cases, history, canvas, room)
-        left_out = sum(not (section.html or section.packed) for section in sections)
-        return wording.printable(page.render(context, sections=sections, left_out=left_out))
+    context = {
+        "run": run,
+        "history": history,
+        "tallies": tallies(run),
+        "conditions": history.conditions() if history else conditions(run),
+        "caveats": caveats(run, unread),
+        "findings": [(item, illustration(item)) for item in found[:_OPEN_FINDINGS]],
+        "further_findings": found[_OPEN_FINDINGS:],
+        "passes": [(c, ruled_out(c), portrait(c)) for c in cases if few and c.verdict == "pass"],
+        "few": few,
+        "distances": distances(cases, _SEEDS_IN_A_ROW),
+        "overview": grid,
+        "samplers": compare_samplers(run),
+        "estimators": compare_estimators(run),
+        "anchors": {case.name: f"case-{i}" for i, case in enumerate(run.cases, 1)},
+        "draw": _drawing_once(),
+    }
+    page = templates().get_template("report.html.j2")
+    unopened = [Section(case, False) for case in cases]
+    room = MOST_BYTES - len(page.render(context, sections=unopened).encode(errors="replace"))
+    sections = _sections(cases, history, room)
+    left_out = sum(not (section.html or section.packed) for section in sections)
+    return wording.printable(page.render(context, sections=sections, left_out=left_out))
 
 
-def _sections(
-    cases: Sequence[CaseResult], history: "History | None", canvas: Canvas, room: int
-) -> list[Section]:
+def _sections(cases: Sequence[CaseResult], history: "History | None", room: int) -> list[Section]:
     sections = []
     used = 0
     for index, case in enumerate(cases):
         section = Section(case, False)
         if used < room:
-            html = _details(case, _trend_plots(case, history), canvas)
+            html = _details(case, _trend_plots(case, history))
             data = html.encode()
             if used + len(data) <= PLAIN_BYTES:
                 troubled = case.verdict in wording.PROBLEMS and index < _OPEN_CASES
@@ -119,7 +114,7 @@ def _sections(
     return sections
 
 
-def _details(case: CaseResult, trend_plots: list[Plot], canvas: Canvas) -> str:
+def _details(case: CaseResult, trend_plots: list[Plot]) -> str:
     checks = sorted(case.checks, key=lambda check: wording.WORST_FIRST.index(check.verdict))
     exhibits = [(check, exhibit) for check in checks for exhibit in check.exhibits]
     exhibits.sort(key=lambda pair: not is_histogram(pair[1]))
@@ -134,17 +129,15 @@ def _details(case: CaseResult, trend_plots: list[Plot], canvas: Canvas) -> str:
             checks=checks,
             several_claims=len({check.claim for check in checks}) > 1,
             speed=draws_per_second(case),
-            pictures=[
-                (None, canvas.draw(plot)) for plot in (case.search.maps if case.search else ())
-            ]
-            + [(c, canvas.draw(e)) for c, e in exhibits if not isinstance(e, Table)]
-            + [(None, canvas.draw(plot)) for plot in trend_plots],
+            pictures=[(None, draw(plot)) for plot in (case.search.maps if case.search else ())]
+            + [(c, draw(e)) for c, e in exhibits if not isinstance(e, Table)]
+            + [(None, draw(plot)) for plot in trend_plots],
             tables=[exhibit for _, exhibit in exhibits if isinstance(exhibit, Table)],
             confirmed=[check for check in checks if check.confirmations],
             first_seeds=first,
             other_seeds=[check for check in seeded if check is not first],
             shown_seeds=SHOWN_SEEDS,
-            draw=canvas.draw,
+            draw=draw,
         )
     )
     return wording.printable(html)
@@ -165,16 +158,16 @@ def _trend_plots(case: CaseResult, history: "History | None") -> list[Plot]:
     return []
 
 
-def _drawing_once(canvas: Canvas) -> Callable[[Plot | Heatmaps], Picture]:
+def _drawing_once() -> Callable[[Plot | Heatmaps], Picture]:
     """The page is rendered twice, the first time to learn how much room it leaves."""
     drawn: dict[int, Picture] = {}
 
-    def draw(exhibit: Plot | Heatmaps) -> Picture:
+    def once(exhibit: Plot | Heatmaps) -> Picture:
         if id(exhibit) not in drawn:
-            drawn[id(exhibit)] = canvas.draw(exhibit)
+            drawn[id(exhibit)] = draw(exhibit)
         return drawn[id(exhibit)]
 
-    return draw
+    return once
 
 
 def _anchor(name: str) -> str:

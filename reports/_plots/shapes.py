@@ -1,12 +1,13 @@
-"""The numbers of an exhibit as arrays, and as paths that skip its gaps."""
+"""The numbers of an exhibit as arrays, and as outlines: rows of x and y, parted by rows of NaN."""
 
 from collections.abc import Sequence
 
 import numpy as np
-from matplotlib.path import Path
 
 from variatebench.reports._plots.scale import LARGEST, Array
 from variatebench.validators._data.exhibits import Numbers, Series
+
+_GAP = np.full((1, 2), np.nan)
 
 
 def as_array(values: Numbers, size: int | None = None) -> Array:
@@ -26,29 +27,14 @@ def bar_edges(bars: Series) -> tuple[Array, Array]:
     return x - half, x + half
 
 
-def segments(*ends: Array | float) -> Path:
-    """Strokes from (x0, y0) to (x1, y1). One of no length is a dot, far smaller than a marker."""
-    rows = np.column_stack(np.broadcast_arrays(*ends))
-    return _pieces(rows[np.isfinite(rows).all(axis=1)].reshape(-1, 2, 2))
+def pieces(*coordinates: Array | float) -> Array:
+    """For each element, a piece through (x0, y0), (x1, y1) and so on, if all of it is known."""
+    rows = np.column_stack(np.broadcast_arrays(*coordinates, np.nan, np.nan))
+    return np.asarray(rows[np.isfinite(rows[:, :-2]).all(axis=1)].reshape(-1, 2))
 
 
-def rectangles(left: Array, right: Array, base: float, top: Array) -> Path:
-    bottom = np.full_like(top, base)
-    rows = np.column_stack([left, bottom, left, top, right, top, right, bottom])
-    return _pieces(rows[np.isfinite(rows).all(axis=1)].reshape(-1, 4, 2))
-
-
-def _pieces(points: Array) -> Path:
-    codes = np.full(points.shape[:2], Path.LINETO)
-    codes[:, 0] = Path.MOVETO
-    path = Path(points.reshape(-1, 2), codes.ravel())
-    path.should_simplify = False
-    return path
-
-
-def ribbon(x: Array, low: Array, high: Array) -> Path:
+def ribbon(x: Array, low: Array, high: Array) -> Array:
     rows = np.column_stack([x, low, high])
     stretches = np.split(rows, np.flatnonzero(np.isnan(rows).any(axis=1)))
     known = [part[np.isfinite(part).all(axis=1)] for part in stretches]
-    outlines = [Path(np.vstack([part[:, :2], part[::-1, ::2]])) for part in known if part.size]
-    return Path.make_compound_path(*outlines)
+    return np.vstack([side for part in known for side in (part[:, :2], part[::-1, ::2], _GAP)])

@@ -1,11 +1,14 @@
+import base64
+import io
 import re
 from xml.etree import ElementTree
 
 import matplotlib
 import numpy as np
 import pytest
+from matplotlib.image import imread
 
-from variatebench.reports._plots.canvas import open_canvas
+from variatebench.reports._plots.canvas import draw
 from variatebench.reports._plots.scale import Scale
 from variatebench.validators._data.exhibits import Heatmaps, Plot, Series, series
 
@@ -14,8 +17,7 @@ BLUE = "#0072b2"
 
 
 def drawn(exhibit):
-    with open_canvas() as canvas:
-        return [ElementTree.fromstring(svg) for svg in canvas.draw(exhibit).panels.values()]
+    return [ElementTree.fromstring(svg) for svg in draw(exhibit).panels.values()]
 
 
 def texts(svg):
@@ -68,12 +70,18 @@ def test_labels_stay_text_whatever_the_users_settings():
     assert {r"$\frac{ & <b>$", r"分布\udc80"} <= set(texts(svg))
 
 
-def test_one_plot_leaves_nothing_on_the_next():
-    first = Plot("a", "x", "y", (series("line", "a", [0, 1], [0, 1]),))
-    with open_canvas() as canvas:
-        before = canvas.draw(first)
-        canvas.draw(Heatmaps("h", "to", "from", ("0", "1"), {"": ((0.0, 1.0), (1.0, 0.0))}))
-        assert canvas.draw(first) == before
+def test_a_gap_lifts_the_pen():
+    (svg,) = drawn(Plot("", "x", "y", (series("line", "a", range(6), [0, 1, np.nan, 3, 4, 5]),)))
+    assert [len(piece.split()) for piece in svg[-1].get("d").split("M")] == [0, 4, 6]
+
+
+def test_a_heat_map_has_its_first_row_on_top_whatever_the_users_settings():
+    with matplotlib.rc_context({"image.origin": "lower"}):
+        (svg,) = drawn(Heatmaps("h", "to", "from", ("a", "b"), {"": ((0.0, 1.0), (None, 0.0))}))
+    png = base64.b64decode(svg.find("image").get("href").partition(",")[2])
+    pixels = imread(io.BytesIO(png))
+    assert pixels[0, 1, 0] < 0.1 < 0.9 < pixels[0, 0, 0]
+    assert pixels[..., 3].tolist() == [[1, 1], [0, 1]]
 
 
 def test_a_small_matrix_shows_its_numbers_in_place():
@@ -87,5 +95,4 @@ def test_a_small_matrix_shows_its_numbers_in_place():
 
 def test_lines_differ_by_more_than_colour():
     layers = tuple(series("line", label, [0, 1], [0, 1]) for label in "abc")
-    with open_canvas() as canvas:
-        assert len({key.shape for key in canvas.draw(Plot("", "x", "y", layers)).legend}) == 3
+    assert len({key.shape for key in draw(Plot("", "x", "y", layers)).legend}) == 3
