@@ -16,7 +16,7 @@ from variatebench.validators._data.types import Array, Floats, Function
 
 _CELLS = 1024
 _BLOCK = 2**14
-_SECANT_STEPS = 3
+_LEAST_SECANTS, _MOST_SECANTS = 3, 6
 _ROUNDING = 1e-9  # by which a CDF may fall, or miss 0 and 1
 
 
@@ -108,13 +108,16 @@ class _Bracket:
     def close(self, f_low: Floats, f_high: Floats, accuracy: float) -> Floats:
         u, older, x, f_older, f = self.u, self.low, self.high, f_low, f_high
         run = (x - older) / (f - f_older)  # of x, for a unit rise of F
-        for _ in range(_SECANT_STEPS):
+        for steps in range(1, _MOST_SECANTS + 1):
             rise = f - f_older
             step = np.divide((u - f) * (x - older), rise, np.zeros(u.size), where=rise != 0)
             older, f_older, x = x, f, np.clip(x + step, self.low, self.high)
             f = self._probe(x)
-        miss = np.abs(f - u)
-        todo = np.flatnonzero(miss >= accuracy * u)
+            if steps >= _LEAST_SECANTS:
+                miss = np.abs(f - u)
+                todo = np.flatnonzero(miss >= accuracy * u)
+                if not accuracy or 16 * todo.size <= u.size:  # else bisection costs more
+                    break
         if todo.size:
             # The secant closes in from one side: step over the root to bring in the other end.
             margin = (2.0**-52 * np.abs(x) + (2.0**-52 * u + 2 * miss) * run).take(todo)
