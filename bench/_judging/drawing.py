@@ -58,7 +58,8 @@ def probe(
     repeats = np.array_equal(first, second) or _nearly_equal(first, second)
     # Thirty bits of each value, so that another maths library's last digit is not a new stream.
     # The irrational factor moves round numbers away from where that rounding could go either way.
-    fraction, exponent = np.frexp(np.nan_to_num(first, nan=0.5) * 0.7548776662466927)
+    finite = first if np.isfinite(first).all() else np.nan_to_num(first, nan=0.5)
+    fraction, exponent = np.frexp(finite * 0.7548776662466927)
     rounded = np.append(np.round(fraction * 2**30), exponent).astype("<i8")
     return hashlib.sha256(rounded.tobytes()).hexdigest()[:digits], bool(repeats)
 

@@ -40,6 +40,7 @@ class Task:
     wants_row: bool = False  # for the table of seeds, which needs this one judged by itself
     refinements: int = 0  # how often the claims are refined
     deadline: float | None = None  # in seconds, if it is not the run's
+    only_seed: bool = False  # of the first stage
 
     def perform(self, case: Case, claims: Sequence[Claim]) -> "Outcome":
         return _measure(case, claims, self)
@@ -134,6 +135,7 @@ def tally_calls(
                     first_of_case=index == 0 and task.first_of_case,
                     first_claim=position == 0,
                     reproducible=repeats,
+                    only_seed=task.only_seed,
                 )
                 _tally(sample, [check for check in task.checks if check[0] == position], outcome)
     if task.wants_row:

@@ -80,7 +80,8 @@ class Trial:
             return []
         checks = tuple(key for key in self._chosen if key[1] != _NEAR[1])
         tasks = self._tasks(checks, self._settings.seeds, first=True)
-        self._stage = Stage([replace(tasks[0], first_of_case=True), *tasks[1:]])
+        tasks[0] = replace(tasks[0], first_of_case=True, only_seed=len(tasks) == 1)
+        self._stage = Stage(tasks)
         return self._stage.tasks
 
     def take(self, task: Task, outcome: Outcome) -> list[Task]:

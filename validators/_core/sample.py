@@ -47,6 +47,7 @@ class Sample(Generic[C]):
     first_of_case: bool = True  # ... and that is the first seed: keep what pictures need
     first_claim: bool = True  # of the case; it answers for the stream as a whole
     reproducible: bool | None = None  # whether one seed gave the same output twice, if tried
+    only_seed: bool = False  # of the first stage: no other will be pooled with it
     _shared: dict[Any, Any] = field(default_factory=dict, init=False)
 
     def shared(self, function: Callable[["Sample[C]"], T]) -> T:

@@ -70,14 +70,14 @@ Exhibit = Plot | Heatmaps | Table
 
 def numbers(values: Iterable[Any]) -> Numbers:
     """Values as stored in an exhibit: five digits of their spread, None where not finite."""
-    data = np.asarray(values, dtype=float)
-    if not data.size:
-        return ()
-    known = data[np.isfinite(data)]
-    low, high = (float(known.min()), float(known.max())) if known.size else (0.0, 0.0)
+    data = tuple(np.asarray(values, dtype=float).tolist())
+    known = list(filter(math.isfinite, data))
+    if not known:
+        return (None,) * len(data)
+    low, high = min(known), max(known)
     digits = 5 + (int(math.log10(max(-low, high) / (high - low) + 1)) if high > low else 0)
-    texts = (f"%.{digits}g " * len(data) % tuple(data.tolist())).split()  # in one go, for speed
-    return tuple([v if math.isfinite(v) else None for v in map(float, texts)])
+    rounded = map(float, (f"%.{digits}g " * len(data) % data).split())  # in one go, for speed
+    return tuple([v if math.isfinite(v) else None for v in rounded])
 
 
 def series(

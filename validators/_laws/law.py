@@ -40,12 +40,12 @@ class Law:
         self.repaired = repair is not None
         self._cdf = on_arrays(repair or source.cdf)
         self._range = self.stated_support or (-np.inf, np.inf)
-        self.bracket = self._reach(-1), self._reach(+1)
+        (low, at_low), (high, at_high) = self._reach(-1), self._reach(+1)
+        self.bracket = low, high
         # A hand-written formula such as x**2 is trusted only until it has reached 0 and 1.
-        at_low, at_high = self.cdf(np.array(self.bracket))
         self._range = (
-            max(self.bracket[0], self._range[0]) if at_low == 0 else self._range[0],
-            min(self.bracket[1], self._range[1]) if at_high == 1 else self._range[1],
+            max(low, self._range[0]) if at_low == 0 else self._range[0],
+            min(high, self._range[1]) if at_high == 1 else self._range[1],
         )
 
     def cdf(self, x: Floats) -> Floats:
@@ -121,20 +121,20 @@ class Law:
                     return float(median), float(third - first) or 1.0
         return float(np.clip(0, *self._range)), 1.0
 
-    def _reach(self, direction: int) -> float:
-        """A point beyond which the law has next to no mass."""
+    def _reach(self, direction: int) -> tuple[float, float]:
+        """A point beyond which the law has next to no mass, and the CDF there."""
         before, at = np.inf, np.nan
         for x, at in self._outwards(direction):
             tail = at if direction < 0 else 1 - at
             if tail <= _NEGLIGIBLE or (before <= tail < 1e-7 and self.continuous):
-                return x
+                return x, at
             before = tail
         if not (before < 0.5 or (before < 1 and scipy_laws.is_continuous(self.source))):
             raise UsageError(
                 f"the cdf of {self.description} must rise from 0 to 1, but is {at:.3g} towards "
                 f"{direction * np.inf}; clip it, or give the law a support() method"
             )
-        return direction * _FARTHEST
+        return direction * _FARTHEST, self.cdf(np.array([direction * _FARTHEST])).item()
 
     def _outwards(self, direction: int) -> Iterator[tuple[float, float]]:
         """Points ever further from the centre, with the CDF there.
@@ -145,7 +145,7 @@ class Law:
         x, step = self._centre
         while abs(x) < _FARTHEST:
             batch: list[float] = []
-            while len(batch) < (6 if self.continuous else 1) and abs(x) < _FARTHEST:
+            while len(batch) < (8 if self.continuous else 1) and abs(x) < _FARTHEST:
                 batch.append(x)
                 x = self._centre[0] + direction * step
                 step *= 2 if step < 1e20 * self._centre[1] else 1e10

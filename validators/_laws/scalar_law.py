@@ -29,7 +29,7 @@ class ScalarLaw(Law):
     def __init__(self, source: Any) -> None:
         super().__init__(source)
         self._blurs: dict[int, float] = {}
-        self._fineness: dict[Resolution, bool] = {}
+        self._masses: dict[int, Floats] = {}
 
     @cached_property
     def lattice(self) -> Lattice | None:
@@ -108,9 +108,7 @@ class ScalarLaw(Law):
         Where doubles show a smooth CDF there is none, however much one narrow value may hold.
         """
         if resolution.bits not in self._blurs:
-            x = self.landmarks
-            error = resolution.binary_error(x)
-            masses = np.diff(self.cdf(x + np.outer([-3, -1, 1, 3], error)), axis=0)
+            x, masses = self.landmarks, self._cell_masses(resolution)[:, :-1]
             mass = np.median(masses, axis=0)
             if resolution.bits < 53 and self.continuous:
                 mass = np.where(np.isnan(self.fast_cdf.where_smooth(x)), mass, masses[1])
@@ -139,7 +137,7 @@ class ScalarLaw(Law):
             return self.fast_cdf(low), self.fast_cdf(high)
         high = self.fast_cdf.where_smooth(x)
         rest = np.flatnonzero(np.isnan(high))
-        if self.continuous and self._fine(resolution):
+        if self.continuous and self._cell_masses(resolution)[1].max() < 1e-9:
             high[rest] = self.cdf(x[rest])
             return high, high
         below, at = self.bounds(x[rest], resolution)
@@ -150,12 +148,13 @@ class ScalarLaw(Law):
         low[rest], high[rest] = below, at
         return low, high
 
-    def _fine(self, resolution: Resolution) -> bool:
-        """Whether no stored value has noticeable mass: not even 0, or an end of the support."""
-        if resolution not in self._fineness:
-            low, high = self.cdf(np.array(resolution.cell(np.append(self.landmarks, 0))))
-            self._fineness[resolution] = bool((high - low).max() < 1e-9)
-        return self._fineness[resolution]
+    def _cell_masses(self, resolution: Resolution) -> Floats:
+        """Of the binary cells below, at and above each landmark; the last column is for 0."""
+        if resolution.bits not in self._masses:
+            x = np.append(self.landmarks, 0)
+            edges = x + np.outer([-3, -1, 1, 3], resolution.binary_error(x))
+            self._masses[resolution.bits] = np.diff(self.cdf(edges), axis=0)
+        return self._masses[resolution.bits]
 
     def at_integers(self, x: Floats) -> Floats:
         result = self.fast_cdf.where_smooth(np.floor(x))

@@ -28,7 +28,7 @@ def clipping(law: ScalarLaw, calls: Sequence[Ends]) -> Family:
     shared[shared] = np.abs(law.cdf(x[shared]) - 0.5) < 0.5
     x, counts = x[shared], counts[shared]
     if not x.size:
-        return Family(1.0, 0.0, 1, "")
+        return Family(1.0, 0.0, 1, lambda: "")
     # A value near zero may be the difference of two that are as large as the law's spread.
     error, (low, high) = resolution.error(np.maximum(np.abs(x), law.spread)), resolution.cell(x)
     masses = np.abs(law.cdf(np.maximum(high, x + error)) - law.cdf(np.minimum(low, x - error)))

@@ -1,7 +1,6 @@
 """A sample's moments against those of a fully known law."""
 
 from functools import lru_cache
-from itertools import accumulate
 
 import numpy as np
 
@@ -22,6 +21,8 @@ from variatebench.validators._statistics.evidence import (
     worst,
 )
 from variatebench.validators._statistics.scores import NAMES, WORDS, moments_table, nearly_normal
+
+_ORDER_OF_PRODUCT = np.add.outer(range(9), range(9))  # of two powers of z
 
 
 def tally_powers(claim: Distribution, details: ScalarDetails) -> Tally:
@@ -47,7 +48,7 @@ def tally_powers(claim: Distribution, details: ScalarDetails) -> Tally:
 def _influence(law: LawMoments) -> tuple[Floats, Floats, Floats]:
     """For each moment, the polynomial in z whose mean is, to first order, the estimate's error.
 
-    Also the first four moments of each polynomial, and the root mean square of its slope.
+    Also the second to fourth moments of each polynomial, and the root mean square of its slope.
     """
     skewness, kurtosis = law.standard[3:5]
     polynomials = np.array(
@@ -58,15 +59,14 @@ def _influence(law: LawMoments) -> tuple[Floats, Floats, Floats]:
             [kurtosis, -4 * skewness, -2 * kurtosis, 0, 1],
         ]
     )
-
-    def means(coefficients: Array, powers: int) -> list[float]:
-        products = accumulate([coefficients] * powers, np.convolve)
-        return [product @ law.standard[: len(product)] for product in products]
-
-    # Without their last zeros, which would meet moments that the law may lack.
-    rows = [row[: degree + 1] for degree, row in enumerate(polynomials, 1)]
-    moments = np.transpose([means(row, 4) for row in rows])
-    slopes = np.sqrt(np.abs([means(row[1:] * np.arange(1, len(row)), 2)[1] for row in rows]))
+    products = law.standard[_ORDER_OF_PRODUCT]
+    moments, slopes = np.empty((3, 4)), np.empty(4)
+    for k, row in enumerate(polynomials):
+        row = row[: k + 2]  # without its last zeros, which would meet moments that the law may lack
+        square, slope = np.convolve(row, row), row[1:] * np.arange(1, k + 2)
+        times_square = square @ products[: len(square), : len(square)]
+        moments[:, k] = times_square[0], times_square[: k + 2] @ row, times_square @ square
+        slopes[k] = abs(slope @ products[: k + 1, : k + 1] @ slope) ** 0.5
     return polynomials, moments, slopes
 
 
@@ -75,7 +75,7 @@ class SampleMoments:
         self.claim, law = claim, claim.scalar_law.moments
         self.n = n = int(tally["powers"][0])
         raw = tally["powers"] / max(n, 1)
-        polynomials, (_, variance, third, fourth), slopes = _influence(law)
+        polynomials, (variance, third, fourth), slopes = _influence(law)
         spread = np.sqrt(np.maximum(variance, 1e-300))
         self.skewness = third / spread**3
         self.tested = (variance > 1e-6) & nearly_normal(self.skewness, fourth / spread**4 - 3, n)

@@ -106,12 +106,12 @@ class ResolutionValidator(Validator[Claim]):
             )
             families.append(worst(Evidence(0.0, 0.0), lambda: told))
         elif inverted := tally.get("inverted"):
-            told = (
+            even = (
                 f"The values are the law's quantiles on an even grid, as if made from uniforms "
                 f"with a resolution of about {min(inverted)} bits"
             )
             advice = f"If that is meant, give the claim bits={min(inverted)}"
-            families.append(replace(worst(Evidence(0.0, 0.0), lambda: told), advice=advice))
+            families.append(replace(worst(Evidence(0.0, 0.0), lambda: even), advice=advice))
         if claim.scalar_law and len(tally.get("ends", ())) > 1:
             families.append(clipping(claim.scalar_law, tally["ends"]))
         bits = np.log2(pairs / (ties + BOUND_Z * np.sqrt(ties) + 7))

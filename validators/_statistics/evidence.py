@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -65,8 +65,9 @@ def binomial(k: Any, n: Any, p: Any, slack: Any = 0.0) -> Evidence:
     """Exact and two-sided, for a success probability within `slack` of `p`."""
     k, n = np.asarray(k, dtype=float), np.asarray(n, dtype=float)
     low, high = np.clip([p - slack, p + slack], 0, 1)
-    at_most = np.where(k < n, special.betaincc(k + 1, np.maximum(n - k, 1), low), 1)
-    at_least = np.where(k > 0, special.betainc(np.maximum(k, 1), n - k + 1, high), 1)
+    # A tail that holds the mean has half of the mass or more. It is taken as 1, which is quicker.
+    at_most = special.betaincc(k + 1, np.maximum(n - k, 1), np.where(k >= n * low, 0, low))
+    at_least = special.betainc(np.maximum(k, 1), n - k + 1, np.where(k <= n * high, 1, high))
     z = np.sqrt(_deviance(k, n * p) + _deviance(n - k, n * (1 - p)))
     return Evidence(np.minimum(2 * np.minimum(at_most, at_least), 1), z)
 
@@ -106,11 +107,15 @@ class Family:
     p: float
     strength: float
     count: int
-    problem: str
+    describe: Callable[..., str]  # called only if this family is the one to be told
     at: tuple[int, ...] = ()  # the worst test's index
     precedence: int = 0  # as in `Finding`, and so are the next two
     advice: str = ""
     levels: tuple[float, float] = (0.0, 1.0)
+
+    @property
+    def problem(self) -> str:
+        return self.describe(*self.at)
 
 
 def worst(evidence: Evidence, describe: Callable[..., str], count: int | None = None) -> Family:
@@ -118,17 +123,17 @@ def worst(evidence: Evidence, describe: Callable[..., str], count: int | None = 
     p = np.asarray(evidence.p, dtype=float)
     if np.shape(evidence.z) not in ((), p.shape):
         p, _ = np.broadcast_arrays(p, evidence.z)
-    flat = p.argmin()  # or the first NaN
+    flat = int(p.argmin())  # or the first NaN
     least = p.item(flat)
     if math.isnan(least):
         raise FloatingPointError("a p-value is NaN, which would let the check pass unseen")
     strength = z_of(least)
     if least <= 1e-300:
         sizes = np.where(p <= 1e-300, evidence.z, -1)
-        flat = sizes.argmax()
+        flat = int(sizes.argmax())
         strength = max(strength, min(sizes.item(flat), 1e6))
-    at = tuple(map(int, np.unravel_index(flat, p.shape))) if p.ndim else ()
-    return Family(float(p[at]), strength, count or p.size, describe(*at), at)
+    at = tuple(map(int, np.unravel_index(flat, p.shape))) if p.ndim > 1 else (flat,) * p.ndim
+    return Family(p.item(flat), strength, count or p.size, describe, at)
 
 
 def conclude(
@@ -144,20 +149,20 @@ def conclude(
     plain = [family for family in families if family.p * family.count < _PLAIN]
     cause = max([lead, *plain], key=lambda family: family.precedence)
     tests = lead.count * len(families)
-    finding = Finding(
-        lead.strength,
-        min(lead.p * tests, 1.0),
-        cause.problem,
-        ruled_out,
-        status="skipped" if empty else "tested",
-        note=empty,
-        critical_value=z_of(0.05 / tests),
-        strength=lead.strength,
-        precedence=cause.precedence if plain else min(cause.precedence, 0),
-        advice=cause.advice,
-        levels=cause.levels,
-    )
-    return replace(finding, **{**more, "note": empty or more.get("note", "")}) if more else finding
+    fields = {
+        "statistic": lead.strength,
+        "p_value": min(lead.p * tests, 1.0),
+        "problem": cause.problem,
+        "status": "skipped" if empty else "tested",
+        "critical_value": z_of(0.05 / tests),
+        "strength": lead.strength,
+        "precedence": cause.precedence if plain else min(cause.precedence, 0),
+        "advice": cause.advice,
+        "levels": cause.levels,
+        **more,
+        "note": empty or more.get("note", ""),
+    }
+    return Finding(ruled_out=ruled_out, **fields)
 
 
 def too_wide(bound: float, limit: float = 1.0) -> str:

@@ -7,7 +7,12 @@ from itertools import pairwise
 import numpy as np
 from scipy import stats
 
-from variatebench.validators._battery.dependence.streams import bunched, compare, head_of
+from variatebench.validators._battery.dependence.streams import (
+    bunched,
+    compare,
+    head_of,
+    opens_stream,
+)
 from variatebench.validators._core.claim import Claim
 from variatebench.validators._core.sample import Sample
 from variatebench.validators._core.validator import Finding, Tally, Validator, register_validator
@@ -50,10 +55,10 @@ class NearSeeds(Validator[Claim]):
     name = "near_seeds"
 
     def tally(self, sample: Sample[Claim]) -> Tally | None:
-        if (head := head_of(sample)) is None or sample.uniforms is None:
+        if not opens_stream(sample):
             return None
-        keys = sample.keys(_LENGTH)
-        assert keys is not None
+        head, keys = head_of(sample), sample.keys(_LENGTH)
+        assert keys is not None and sample.uniforms is not None
         return {"streams": [(sample.seed, head, sample.uniforms[:_LENGTH].copy(), keys.copy())]}
 
     def judge(self, claim: Claim, tally: Tally) -> Finding:

@@ -76,8 +76,8 @@ class Repeats(Validator[Claim]):
             replace(worst(poisson_excess(pairs, due), lambda: clumps), precedence=COPIES)
         )
         if tally["periods"] and copies.p > SURPRISE_P:
-            told = f"The stream repeats itself after {min(tally['periods']):,} draws"
-            recurs = worst(Evidence(SURPRISE_P, 0), lambda: told, tally["stretches"] ** 2)
+            cycle = f"The stream repeats itself after {min(tally['periods']):,} draws"
+            recurs = worst(Evidence(SURPRISE_P, 0), lambda: cycle, tally["stretches"] ** 2)
             families.append(replace(recurs, precedence=COPIES))
         bound = (max(repeats - expected, 0) + BOUND_Z * np.sqrt(repeats) + BOUND_COUNT) / draws
         return conclude(

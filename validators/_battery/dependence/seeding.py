@@ -4,7 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from variatebench.validators._battery.dependence.streams import bunched, compare, head_of, own_ranks
+from variatebench.validators._battery.dependence.streams import (
+    bunched,
+    compare,
+    head_of,
+    opens_stream,
+    own_ranks,
+)
 from variatebench.validators._core.claim import Claim
 from variatebench.validators._core.sample import Sample
 from variatebench.validators._core.validator import Finding, Tally, Validator, register_validator
@@ -59,8 +65,11 @@ class SeedIndependence(Validator[Claim]):
     name = "seed_independence"
 
     def tally(self, sample: Sample[Claim]) -> Tally | None:
-        if (head := head_of(sample)) is None:
+        if not opens_stream(sample):
             return None
+        if sample.only_seed:
+            return {"heads": [], "ends": []}
+        head = head_of(sample)
         long = len(head.scores) >= MIN_VALUES
         return {"heads": [head], "ends": [own_ranks(sample, _ENDS)] if long else []}
 

@@ -43,11 +43,15 @@ class Head(NamedTuple):
     stretches: Stretches
 
 
-def head_of(sample: Sample[Claim], length: int = _HEAD) -> Head | None:
-    """None unless the sample opens a stream of independent draws."""
+def opens_stream(sample: Sample[Claim]) -> bool:
+    """Whether the sample is the start of a stream of independent draws."""
+    first = sample.first_claim and sample.first_of_seed
+    return first and sample.keys() is not None and sample.uniforms is not None
+
+
+def head_of(sample: Sample[Claim], length: int = _HEAD) -> Head:
     keys = sample.keys(length)
-    if not (sample.first_claim and sample.first_of_seed) or keys is None or sample.uniforms is None:
-        return None
+    assert keys is not None
     if sample.observation.surprise is None:  # given the values, all their orders are equally likely
         counts = find_ties(keys)[1]
         surprise = special.gammaln(len(keys) + 1) - special.gammaln(counts + 1).sum()

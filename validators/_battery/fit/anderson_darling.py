@@ -29,6 +29,7 @@ from variatebench.validators._statistics.evidence import (
 )
 
 _CRITICAL = 2.492  # the limit law's upper 5% point
+_WAYS = ("Single seeds fit too badly", "Single seeds fit too well", "The seeds are uneven")
 
 
 def _limit_tail_rule() -> tuple[Floats, Floats]:
@@ -46,7 +47,11 @@ _NODES, _WEIGHTS = _limit_tail_rule()
 
 
 def anderson_darling_p_value(a2: float) -> float:
-    return 1.0 if a2 < 0.02 else min(max(float(_WEIGHTS @ np.exp(_NODES * (-a2 / 2))), 0.0), 1.0)
+    if a2 < 0.02:
+        return 1.0
+    # The terms from the k-th on are below exp(−2a(k − 1)²) of the first; 64 nodes make a term.
+    used = slice(64 * (int(np.sqrt(20 / a2)) + 1))
+    return min(max(float(_WEIGHTS[used] @ np.exp(_NODES[used] * (-a2 / 2))), 0.0), 1.0)
 
 
 def weighted_differences(counts: Integers, slack: float) -> tuple[Floats, Floats]:
@@ -130,15 +135,18 @@ class SeedUniformity(Validator[Claim]):
         steps = np.arange(count + 1) / count
         d = max((steps[1:] - p).max(), (p - steps[:-1]).max())
         low, high = -2 * np.log(p).sum(), -2 * np.log1p(-p).sum()
-        told = f"their p-values run from {p[0]:.2g} to {p[-1]:.2g}, with median {np.median(p):.2g}"
-        families = [
-            worst(chi_square(low, 2 * count), lambda: f"Single seeds fit too badly: {told}"),
-            worst(chi_square(high, 2 * count), lambda: f"Single seeds fit too well: {told}"),
-            worst(Evidence(ks_p_value(d, count), 0), lambda: f"The seeds are uneven: {told}"),
-        ]
+        p_values, sizes = chi_square(np.array([low, high]), 2 * count)
+
+        def describe(way: int) -> str:
+            return (
+                f"{_WAYS[way]}: their p-values run from {p[0]:.2g} to {p[-1]:.2g}, with median "
+                f"{np.median(p):.2g}"
+            )
+
+        family = worst(Evidence([*p_values, ks_p_value(d, count)], [*sizes, 0]), describe)
         factor = special.chdtri(2 * count, BOUND_RISK) / (2 * count)
         return conclude(
-            families,
+            [family],
             f"The seeds' {count} p-values look uniform: on a log scale they are not "
             f"{factor:.2g} times too small",
             precedence=SYMPTOM,
