@@ -104,6 +104,8 @@ class Meter:
         here, plus, times = self._start["state"], self._start["inc"], _PCG64_MULTIPLIER
         there, mask, steps = self._stream.rng.bit_generator.state["state"]["state"], 2**128 - 1, 0
         for bit in range(64):
+            if here == there:
+                break
             if (here ^ there) >> bit & 1:
                 here, steps = (here * times + plus) & mask, steps | 1 << bit
             times, plus = times * times & mask, (times + 1) * plus & mask

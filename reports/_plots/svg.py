@@ -82,7 +82,7 @@ class Panel:
     def image(self, pixels: NDArray[np.uint8]) -> None:
         """Rows of RGBA, from the top, stretched over the axes."""
         png = io.BytesIO()
-        imsave(png, pixels, format="png", origin="upper", metadata={"Software": None})
+        imsave(png, pixels, format="png", origin="upper", metadata={"Software": ""})
         (left, bottom), (width, up) = self._origin, self._unit
         box = {"x": left, "y": bottom + up, "width": width, "height": -up}
         xml.SubElement(

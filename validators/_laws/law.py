@@ -38,7 +38,7 @@ class Law:
         self.stated_support = self._ask_support()
         repair = scipy_laws.repaired_cdf(source)
         self.repaired = repair is not None
-        self._cdf = on_arrays(repair or source.cdf)
+        self._cdf = on_arrays(repair or scipy_laws.lean_cdf(source) or source.cdf)
         self._range = self.stated_support or (-np.inf, np.inf)
         (low, at_low), (high, at_high) = self._reach(-1), self._reach(+1)
         self.bracket = low, high

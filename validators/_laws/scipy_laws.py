@@ -119,6 +119,36 @@ def repaired_cdf(law: Any) -> Callable[[Floats], Floats] | None:
     return None
 
 
+def lean_cdf(law: Any) -> Callable[[Floats], Floats] | None:
+    """The very numbers of `law.cdf`, if `law` is one of scipy's own, frozen.
+
+    Most of a short call goes into checking the parameters again. This asks `_cdf` alone, the
+    method that scipy documents for subclasses to define.
+    """
+    family, given = _family(law), parameters(law)
+    if family is None or family is law or not all(map(np.isscalar, given.values())):
+        return None
+    untouched = all(
+        type(part).__module__.startswith("scipy.") and "cdf" not in vars(part)
+        for part in (law, family)
+    )
+    if not untouched or type(family).cdf not in (stats.rv_continuous.cdf, stats.rv_discrete.cdf):
+        return None
+    loc, scale = given.pop("loc", 0), given.pop("scale", 1)
+    shapes = [given[name] for name in parameter_names(family) if name in given]
+    holds_start = is_discrete(law) and np.isfinite(law.a)
+
+    def cdf(x: Floats) -> Floats:
+        z = np.asarray((x - loc) / scale, dtype=float)
+        result = np.where(np.isnan(z), z, z >= law.b)
+        inside = (z >= law.a if holds_start else z > law.a) & (z < law.b)
+        if (z := z[inside]).size:
+            result[inside] = family._cdf(z, *(np.full(z.size, shape) for shape in shapes))
+        return result
+
+    return cdf
+
+
 def recentred(law: Any) -> tuple[int, Any]:
     """An integer law that lies where doubles skip integers, as an origin and the law from there."""
     given = parameters(law)

@@ -122,5 +122,7 @@ def _unreachable(law: Any, y: Floats, low: Floats, high: Floats, resolution: Res
     if not callable(getattr(law, "support", None)):
         return np.asarray(high == 0)
     first, last = law.support()
-    outside = (y + resolution.error(y) < first) | (y - resolution.error(y) > last)
+    outside = (y < first) | (y > last)
+    if outside.any():
+        outside = (y + resolution.error(y) < first) | (y - resolution.error(y) > last)
     return np.asarray(outside | (np.isnan(first) & (high == 0)))

@@ -7,7 +7,7 @@ import numpy as np
 from variatebench.validators._core.validator import Finding, Tally
 from variatebench.validators._data.blocks import blocks
 from variatebench.validators._data.exhibits import Table
-from variatebench.validators._data.types import Array, Floats
+from variatebench.validators._data.types import Floats
 from variatebench.validators._laws.moments import LawMoments
 from variatebench.validators._laws.resolution import Resolution
 from variatebench.validators._laws.scalar_law import ScalarDetails

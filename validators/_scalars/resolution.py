@@ -133,9 +133,9 @@ def _ties(claim: Distribution, sample: Sample[Claim], details: ScalarDetails) ->
     granularity = claim.granularity(details.resolution) if stated else 2.0**-_TIE_BITS
     granularity = max(granularity, 4 * 2.0**-details.resolution.bits)
     probed = _masses(claim, details, details.x[:256])
-    fine = probed[probed < 1e-3]
+    fine = np.sort(probed[probed < 1e-3])
     n = len(values)
-    cap = 2 * np.quantile(fine, 0.75) + granularity if len(fine) >= 8 else 1.0
+    cap = 2 * fine[3 * len(fine) // 4] + granularity if len(fine) >= 8 else 1.0
     n = min(n, int(0.2 / cap))  # beyond that, chance ties are too many to count simply
     if n < MIN_VALUES:
         return {"reason": ["The values are too few, or the law and the rounding make ties common"]}
@@ -155,7 +155,7 @@ def _ties(claim: Distribution, sample: Sample[Claim], details: ScalarDetails) ->
     if (
         claim.scalar_law.integer and details.resolution.bits == 53
     ):  # at least half of the values have this mass and count
-        tally["due"] = 0.3 * pairs * np.quantile(fine, 0.25) * len(fine) / len(probed)
+        tally["due"] = 0.3 * pairs * fine[len(fine) // 4] * len(fine) / len(probed)
     if not stated and not claim.scalar_law.integer:
         tally["single"] = [Resolution.of(details.x, least=24).bits == 24]
     if stride == 1:

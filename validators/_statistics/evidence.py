@@ -149,10 +149,11 @@ def conclude(
     plain = [family for family in families if family.p * family.count < _PLAIN]
     cause = max([lead, *plain], key=lambda family: family.precedence)
     tests = lead.count * len(families)
+    p_value = min(lead.p * tests, 1.0)
     fields = {
         "statistic": lead.strength,
-        "p_value": min(lead.p * tests, 1.0),
-        "problem": cause.problem,
+        "p_value": p_value,
+        "problem": cause.problem if p_value < 1 else "",  # which fails at no level
         "status": "skipped" if empty else "tested",
         "critical_value": z_of(0.05 / tests),
         "strength": lead.strength,

@@ -2,17 +2,19 @@
 
 import math
 import statistics
+from fractions import Fraction
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
+from scipy.stats._distr_params import distcont, distdiscrete
 
 import variatebench as vb
 from variatebench.validators._laws.interpolation import FastCdf
 from variatebench.validators._laws.law import LEVELS, Law
-from variatebench.validators._laws.scipy_laws import _wide_binomial
+from variatebench.validators._laws.scipy_laws import _wide_binomial, lean_cdf
 
 
 class Formula:
@@ -62,6 +64,29 @@ def test_the_far_tail_of_a_huge_poisson_is_repaired():
 def test_a_repaired_cdf_is_scipys_where_that_is_sound(law):
     k = np.floor(law.mean() + law.std() * np.linspace(-3, 3, 13))
     assert Law(law).cdf(k) == pytest.approx(law.cdf(k), abs=1e-7)
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_a_lean_cdf_gives_scipys_very_numbers():
+    x = np.array([-np.inf, -3, 0, 1, 1.5, 2, 3, 7.25, 40, np.inf, np.nan])
+    laws = [getattr(stats, name)(*shapes, 1, 2) for name, shapes in distcont]
+    laws += [getattr(stats, n)(*shapes, loc=1) for n, shapes in distdiscrete if isinstance(n, str)]
+    laws += [stats.beta(b=2, a=np.float32(0.3)), stats.norm(Fraction(1, 3))]
+    lean = [(law, cdf) for law in laws if (cdf := lean_cdf(law))]
+    assert len(lean) > 0.95 * len(laws)
+    for law, cdf in lean:
+        np.testing.assert_array_equal(cdf(x).clip(0, 1), law.cdf(x).clip(0, 1), law.dist.name)
+
+
+def test_a_cdf_that_the_user_changed_is_the_one_asked():
+    class Shifted(type(stats.norm)):
+        def cdf(self, x, *args, **keywords):
+            return super().cdf(x - 1, *args, **keywords)
+
+    patched, inside = stats.norm(), stats.norm()
+    patched.cdf = inside.dist.cdf = stats.norm(1).cdf
+    for law in Shifted(name="shifted")(), patched, inside:
+        assert Law(law).cdf(np.array([1.0])) == 0.5
 
 
 def test_the_binomial_expansion_is_right_to_one_over_the_variance():

@@ -63,8 +63,7 @@ class Correlations:
         return skewed_normal(self.z, _SKEWNESS / np.sqrt(self.pairs))
 
     def family(self, columns: slice, labels: Sequence[str]) -> Family:
-        used = np.arange(len(self.pairs))[columns]
-        used = used[self.usable[used]]
+        used = np.arange(len(self.pairs))[columns][self.usable[columns]]
         return worst(
             Evidence(self._evidence.p[:, used], self._evidence.z[:, used]),
             lambda kind, i: (
@@ -177,8 +176,9 @@ def _circular(scores: Array, magnitudes: Array) -> Tally:
     # Short transforms are quicker. Each block is correlated with itself and the next one, whose
     # place after it is a change of sign at every other frequency.
     alone = fft.rfft(both.reshape(2, -1, _FAR), 2 * _FAR)
-    joined = np.roll(alone, -1, axis=1)
-    joined *= _SIGNS
+    joined = np.empty_like(alone)
+    np.multiply(alone[:, 1:], _SIGNS, out=joined[:, :-1])
+    np.multiply(alone[:, 0], _SIGNS, out=joined[:, -1])
     joined += alone
     np.conjugate(alone, out=alone)
     spectra = [(alone[i] * joined[j]).sum(axis=0) for i, j in ((0, 0), (1, 1), (0, 1))]

@@ -92,7 +92,7 @@ class KolmogorovSmirnov(FitValidator[Claim]):
         edges, counts = law_cells(claim, tally)
         n = int(counts.sum())
         empirical = np.append(0, np.cumsum(counts)) / n
-        shown = np.unique(np.searchsorted(edges, np.linspace(0, 1, 129)).clip(0, len(edges) - 1))
+        shown = sorted(set(edges[:-1].searchsorted(even_edges(128)).tolist()))
         limit = ks_critical(0.05, n) + max(tally["slack"])
         difference = Plot(
             "Difference function",

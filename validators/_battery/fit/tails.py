@@ -68,7 +68,6 @@ class Tails(FitValidator[Claim]):
     def test(self, claim: Claim, tally: Tally, n: int, slack: float) -> Finding:
         depths = np.min(tally["extremes"], axis=0)
         allowed = (np.reshape(tally["slack"], (-1, 1, 1, 1)) - tally["spared"]).max(axis=0)
-        names = [claim.locate(depths[0]), claim.locate(1 - depths[1])]
         constant = ""
         if claim.scalar_law and "values" in tally:
             lowest, highest = np.transpose(tally["values"])
@@ -76,6 +75,8 @@ class Tails(FitValidator[Claim]):
             if n >= 2 * len(lowest) and (lowest == highest).all():
                 each = "Each call returns one value again and again"
                 constant = f"All {n:,} values are {names[0]}" if np.ptp(lowest) == 0 else each
+        else:
+            names = [claim.locate(depths[0]), claim.locate(1 - depths[1])]
         at_depths = np.array(
             [
                 [

@@ -65,7 +65,7 @@ class TooRegular(Validator[Claim]):
             if len(observed) > 1:
                 terms = ((observed - expected) ** 2 + 0.25) / expected
                 scatter[name] = [terms.sum(), len(observed) - 1]
-        lower, upper = np.split(coarsen(counts, 32 if n >= 1000 else 4), 2)
+        lower, upper = coarsen(counts, 32 if n >= 1000 else 4).reshape(2, -1)
         terms = ((lower - upper[::-1]) ** 2 + 1) / np.maximum(lower + upper[::-1], 1)
         scatter["counts in mirrored cells"] = [terms.sum(), len(terms)]
         details, known = sample.observation.details, sample.claim.scalar_law
