@@ -145,6 +145,15 @@ def test_far_tails_of_counts_have_their_masses(law, low, high):
     assert (np.abs(shares - masses) <= 5 * np.sqrt(masses / x.size) + (masses > 0) / x.size).all()
 
 
+def test_a_far_quantile_takes_few_values_of_the_cdf():
+    law, asked = stats.f(4, 6), []
+    sf = law.sf
+    law.sf = lambda x: asked.append(np.size(x)) or sf(x)
+    x = g.order_statistic(rng(), 20_000, 10**9, 10**9, law)
+    assert sum(asked) < 8 * len(x)
+    assert fits(10**9 * sf(x), "expon")
+
+
 def test_the_largest_of_very_many_has_its_law():
     law, size = stats.f(5, 40), 10**18
     x = g.order_statistic(rng(), 5000, size, size, law)

@@ -6,6 +6,7 @@ from scipy import stats
 
 import variatebench as vb
 from variatebench.validators._battery.dependence import serial
+from variatebench.validators._battery.fit import anderson_darling
 from variatebench.validators._battery.fit.anderson_darling import anderson_darling_p_value
 from variatebench.validators._battery.fit.ks import ks_p_value
 from variatebench.validators._core.sample import Sample
@@ -117,6 +118,21 @@ def test_anderson_darling():
     # The limit law's published upper 10%, 5% and 1% points.
     tails = [anderson_darling_p_value(a) for a in (1.933, 2.492, 3.878)]
     assert tails == pytest.approx([0.1, 0.05, 0.01], rel=1e-3)
+
+
+@pytest.mark.parametrize("a2", [0.02, 0.1, 0.5, 2, 20, 200])
+def test_the_terms_left_out_of_the_anderson_darling_series_do_not_count(a2):
+    whole = anderson_darling._WEIGHTS @ np.exp(anderson_darling._NODES * (-a2 / 2))
+    assert anderson_darling_p_value(a2) == pytest.approx(min(whole, 1), rel=1e-12, abs=0)
+
+
+@pytest.mark.parametrize("slack", [0, 0.05])
+@pytest.mark.parametrize(("n", "p"), [(1, 0.5), (7, 0), (7, 1), (20, 0.3), (40, 0.97), (900, 1e-3)])
+def test_every_count_has_twice_its_smaller_binomial_tail(n, p, slack):
+    k = np.arange(n + 1)
+    tails = stats.binom.cdf(k, n, max(p - slack, 0)), stats.binom.sf(k - 1, n, min(p + slack, 1))
+    expected = np.minimum(2 * np.minimum(*tails), 1)
+    assert binomial(k, n, p, slack).p == pytest.approx(expected, rel=1e-9, abs=1e-280)
 
 
 def test_the_acceptance_rate_has_the_exact_binomial_interval():

@@ -134,3 +134,12 @@ def test_rare_events_that_come_in_pairs_fail(judged):
         lambda rng, n: np.repeat(rng.random(n) < 3e-4, 2)[:n], stats.bernoulli(3e-4)
     )
     assert verdict == "fail" and "come in runs" in message
+
+
+@pytest.mark.parametrize(("seeds", "verdict"), [(1, "skipped"), (2, "fail")])
+def test_equal_streams_show_from_two_seeds_on(seeds, verdict):
+    def fixed(rng, n):
+        return np.random.default_rng(0).random(n)
+
+    run = vb.check(fixed, stats.uniform(), n=2000, seeds=seeds, validators=["seed_independence"])
+    assert [check.verdict for check in run.cases[0].checks] == [verdict]
