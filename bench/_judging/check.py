@@ -14,6 +14,11 @@ from variatebench.validators._data.exhibits import Exhibit
 
 _WORTH_A_CLOSE_UP = 0.05  # looser than a first stage, so that a failure has its picture
 _NOTHING = Finding(status="inconclusive", note="Fresh seeds left nothing to test")
+_ONLY_THERE = "That is beyond chance, though other seeds did not show it"
+_OUTWEIGHED = (
+    "That was on the first seeds, and is gone once fresh ones are added: the first may just have "
+    "missed something rare. Draw more"
+)
 
 
 @dataclass(frozen=True)
@@ -136,8 +141,10 @@ class Check:
         """A decisive first stage stands, unless more draws show that its assumptions fail."""
         self.open, finding = False, evidence.finding
         if self._decided and finding.status != "inconclusive" and finding.p_value is not None:
-            elsewhere = "That is beyond chance, though other seeds did not show it"
-            self._fail(f"{self.finding.problem}. {elsewhere}.", weakness)
+            if self.finding.provisional and not self._all.within(self.limits.share):
+                self.set_verdict("inconclusive", f"{self.finding.problem}. {_OUTWEIGHED}.")
+            else:
+                self._fail(f"{self.finding.problem}. {_ONLY_THERE}.", weakness)
             return
         self.finding, self.tally = finding, evidence.tally
         if finding.status == "tested":

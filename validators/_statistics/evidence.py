@@ -119,7 +119,10 @@ class Family:
 
 
 def worst(evidence: Evidence, describe: Callable[..., str], count: int | None = None) -> Family:
-    """`describe` gets the worst test's index, one argument for each axis of the evidence."""
+    """`describe` gets the worst test's index, one argument for each axis of the evidence.
+
+    It is called later, if at all, so what it reads must not change meanwhile.
+    """
     p = np.asarray(evidence.p, dtype=float)
     if np.shape(evidence.z) not in ((), p.shape):
         p, _ = np.broadcast_arrays(p, evidence.z)

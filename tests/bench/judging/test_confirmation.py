@@ -181,6 +181,24 @@ def test_no_early_failure_where_more_seeds_may_show_what_the_first_ones_lacked(d
     assert case.verdict in ("pass", "inconclusive") and fresh_seeds(*case.checks) > 3
 
 
+@pytest.mark.parametrize("claim", [vb.Moments(0.1, 10.99), vb.Estimate(0.1, variance=10.99)])
+def test_a_first_stage_without_the_rare_value_does_not_outweigh_the_fresh_seeds(claim):
+    def jumpy(rng, n):
+        return rng.normal(size=n) + 100 * (rng.random(n) < 1e-3)
+
+    cases = [vb.check(jumpy, claim, n=400, seed=seed).cases[0] for seed in range(40)]
+    assert {case.verdict for case in cases} == {"pass", "inconclusive"}
+    assert any("missed something rare" in c.message for case in cases for c in case.checks)
+
+
+def test_a_provisional_first_stage_stands_if_all_seeds_together_still_show_it():
+    def broken_seed(seed, n):
+        return np.random.default_rng(seed).normal(size=n) + (seed == 77)
+
+    (case,) = vb.check(broken_seed, vb.Moments(0), n=5000, seeds=[77, 78]).cases
+    assert case.verdict == "fail" and "other seeds did not" in case.checks[0].message
+
+
 @pytest.mark.parametrize(
     ("shift", "scale", "claim", "seeds"),
     [(0, 2, vb.Moments(0, 1), 1), (1, 1, vb.Moments(0, 1), 1), (1, 1, vb.Moments(0), 30)],

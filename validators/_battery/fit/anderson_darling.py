@@ -148,6 +148,8 @@ class SeedUniformity(Validator[Claim]):
         return conclude(
             [family],
             f"The seeds' {count} p-values look uniform: on a log scale they are not "
-            f"{factor:.2g} times too small",
+            f"{factor:.2g} times too small"
+            if count > 1
+            else f"On a log scale, the seed's p-value is not {factor:.2g} times too small",
             precedence=SYMPTOM,
         )
