@@ -126,7 +126,9 @@ def _seed_list(seeds: Any) -> tuple[int, ...]:
     return listed
 
 
-_parsed = lru_cache(maxsize=1)(tomllib.loads)  # every `check` reads the file
+@lru_cache(maxsize=1)  # every `check` reads the file
+def _parsed(text: bytes) -> dict[str, Any]:
+    return tomllib.loads(text.decode("utf-8-sig"))
 
 
 def read_config(start: Path | None = None) -> dict[str, Any]:
@@ -137,7 +139,7 @@ def read_config(start: Path | None = None) -> dict[str, Any]:
     if path is None:
         return {}
     try:
-        document = _parsed(path.read_text(encoding="utf-8-sig"))
+        document = _parsed(path.read_bytes())
     except (OSError, ValueError) as error:
         raise UsageError(f"{path} cannot be read: {error}") from None
     where, config = (
@@ -154,6 +156,7 @@ def read_config(start: Path | None = None) -> dict[str, Any]:
         if kind is list:
             fits = fits and all(isinstance(item, str) for item in value)
         require(fits, f"{key} in {where}", value, f"be {wanted}")
+    config = dict(config)
     if path.parent != Path.cwd():
         if "out" in config:
             config["out"] = str(path.parent / config["out"])
@@ -161,4 +164,4 @@ def read_config(start: Path | None = None) -> dict[str, Any]:
             str(path.parent / name) if name.endswith(".py") else name
             for name in config.get("plugins", ())
         ]
-    return dict(config)
+    return config

@@ -12,6 +12,7 @@ import pytest
 from scipy import stats
 
 from variatebench._cli import main
+from variatebench._suites.settings import read_config
 
 PLUGIN = """
 import variatebench as vb
@@ -221,3 +222,10 @@ def test_a_plugin_in_a_package_has_its_relative_imports_on_a_random_seed(
     options = ["--seed", "random", "--jobs", "1", *map(str, SMALL)]
     assert main(["run", "--plugin", f"{package}/inner/checks.py", *options]) == 0
     assert cli.record()["settings"]["root_seed"] != 20240229
+
+
+def test_two_projects_with_the_same_settings_keep_their_own_paths(tmp_path):
+    for project in tmp_path / "one", tmp_path / "two":
+        project.mkdir()
+        (project / "pyproject.toml").write_text('[tool.variatebench]\nout = "report"\n')
+        assert read_config(project)["out"] == str(project / "report")
