@@ -27,7 +27,7 @@ def inspect_references(checks: Sequence[Check]) -> dict[int, Flaws]:
     """The flaws in the reference of each claim that fails a test of fit, by the claim's place."""
     found = {}
     for position, drawn in _drawn(checks).items():
-        failed = [c for c in checks if c.key[0] == position and c.result.verdict == "fail"]
+        failed = [c for c in checks if c.key[0] == position and c.verdict == "fail"]
         doubted = [c for c in failed if c.finding.status != "impossible"]
         if doubted and any(map(_is_misfit, failed)) and drawn.size:
             levels = np.array([check.finding.levels for check in doubted])
@@ -40,16 +40,16 @@ def inspect_references(checks: Sequence[Check]) -> dict[int, Flaws]:
 def explain(checks: Sequence[Check], references: Mapping[int, Flaws]) -> list[CheckResult]:
     """The results with the headline first, and no failure that the `references` may have caused."""
     for check in checks:
-        if check.result.verdict == "fail" and (cause := excuse(check, references)):
+        if check.verdict == "fail" and (cause := excuse(check, references)):
             told = f"{cause}. That may be the whole cause of this finding: {check.finding.problem}."
             check.set_verdict("inconclusive", told)
     ordered = sorted(checks, key=_order)
-    if ordered and (lead := ordered[0]).result.verdict == "fail":
+    if ordered and (lead := ordered[0]).verdict == "fail":
         law, drawn = lead.claim.scalar_law, _drawn(checks).get(lead.key[0], np.empty(0))
         of_the_law = lead.key[1] == "support" or (_is_misfit(lead) and lead.finding.precedence <= 0)
         if law and of_the_law and (cause := explain_by_shift_or_scale(law, drawn)):
-            lead.set_verdict("fail", f"{cause}. {lead.result.message}")
-    return [check.result for check in ordered]
+            lead.set_verdict("fail", f"{cause}. {lead.message}")
+    return [check.result() for check in ordered]
 
 
 def _drawn(checks: Sequence[Check]) -> dict[int, Floats]:
@@ -80,7 +80,7 @@ def excuse(check: Check, references: Mapping[int, Flaws]) -> str:
 
 def _order(check: Check) -> tuple[int, float, float, int]:
     """Failures first, the cause before its symptoms; then the claim's own tests and the rest."""
-    verdict, name, finding = check.result.verdict, check.validator.name, check.finding
+    verdict, name, finding = check.verdict, check.validator.name, check.finding
     own = not {Claim, Distribution} & set(check.validator.claims)
     place = -1 if own else (*_LISTED_FIRST, name).index(name)
     if verdict != "fail":

@@ -1,6 +1,6 @@
 """One validator on one claim, from its first finding to its verdict."""
 
-from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -21,13 +21,12 @@ _OUTWEIGHED = (
 )
 
 
-@dataclass(frozen=True)
-class _Evidence:
+class _Evidence(NamedTuple):
     """What some seeds show together."""
 
-    seeds: tuple[int, ...] = ()
-    tally: Tally = field(default_factory=dict)
-    finding: Finding = _NOTHING
+    seeds: tuple[int, ...]
+    tally: Tally
+    finding: Finding
 
     def within(self, threshold: float) -> bool:
         return _within(self.finding, threshold)
@@ -37,22 +36,28 @@ class _Evidence:
         return self.finding.status != "inconclusive" and (self.finding.p_value or 0) > threshold
 
 
+_NONE_YET = _Evidence((), {}, _NOTHING)
+
+
 class Check:
     def __init__(self, key: CheckId, claim: Claim, description: str, limits: Limits) -> None:
         self.key, self.claim, self.limits = key, claim, limits
         self.validator = VALIDATORS[key[1]]
-        self.result = CheckResult(key[1], "pass", claim=description)
+        self.verdict: Verdict = "pass"
+        self.message = ""
+        self._for_record: dict[str, Any] = {"claim": description}
+        self._confirmations: list[Confirmation] = []
         self.open = False  # suspicious so far, with fresh seeds to come
         # What the verdict rests on, and the p-value up to which that is a failure.
         self.finding = _NOTHING
         self.tally: Tally = {}
         self._threshold = limits.stages[0]
         self._decided = False
-        self._all = self._round = _Evidence()  # of every seed, and of this round's
+        self._all = self._round = _NONE_YET  # of every seed, and of this round's
         self._round_number = 1
 
     def first_stage(self, stage: Stage, weakness: str) -> None:
-        first = self._all = self._add(_Evidence(), stage)
+        first = self._all = self._add(_NONE_YET, stage)
         finding = first.finding
         if finding.p_value is not None or finding.status != "skipped":
             self._record_numbers(finding, stage)
@@ -82,7 +87,7 @@ class Check:
             # All seeds measure a fault best, unless it differs between them and cancels.
             best = every if every.within(fresh.finding.p_value or 0) else fresh
             self._convict(best, weakness, self._fresh_seeds)
-            self._round, self._round_number = _Evidence(), at + 1
+            self._round, self._round_number = _NONE_YET, at + 1
             self.open = not is_plain and at + 1 < len(limits.stages)
         elif is_over:
             self._clear(fresh, weakness)
@@ -103,7 +108,7 @@ class Check:
 
     def watch(self, stage: Stage, weakness: str) -> None:
         """Impossible output counts at a stage that was drawn for another check's sake."""
-        if self.result.verdict != "fail" and (tally := stage.pooled.tallies.get(self.key)):
+        if self.verdict != "fail" and (tally := stage.pooled.tallies.get(self.key)):
             finding = judge(self.validator, self.claim, tally)
             if finding.status == "impossible":
                 self.finding = finding
@@ -116,17 +121,27 @@ class Check:
         return finding if _within(finding, self._threshold) else None
 
     def set_verdict(self, verdict: Verdict, message: str) -> None:
-        self.result = replace(self.result, verdict=verdict, message=message)
+        self.verdict, self.message = verdict, message
+
+    def result(self) -> CheckResult:
+        rounds = tuple(self._confirmations)
+        return CheckResult(
+            self.key[1],
+            self.verdict,
+            message=self.message,
+            confirmations=rounds,
+            **self._for_record,
+        )
 
     @property
     def _fresh_seeds(self) -> str:
-        count = sum(len(confirmation.seeds) for confirmation in self.result.confirmations)
+        count = sum(len(confirmation.seeds) for confirmation in self._confirmations)
         return f"{count} fresh seed{'s' if count > 1 else ''}" if count else ""
 
     def _add(self, before: _Evidence, stage: Stage) -> _Evidence:
         seeds = (*before.seeds, *(task.seed for task in stage.tasks))
         if (tally := stage.pooled.tallies.get(self.key)) is None:
-            return replace(before, seeds=seeds)
+            return before._replace(seeds=seeds)
         tally = merge(before.tally, tally)
         return _Evidence(seeds, tally, judge(self.validator, self.claim, tally))
 
@@ -167,8 +182,7 @@ class Check:
     def _record_round(self, threshold: float) -> None:
         seeds, finding = self._round.seeds, self._round.finding
         latest = Confirmation(seeds, number(finding.statistic), number(finding.p_value), threshold)
-        earlier = self.result.confirmations[: self._round_number - 1]
-        self.result = replace(self.result, confirmations=(*earlier, latest))
+        self._confirmations[self._round_number - 1 :] = [latest]
 
     def _record_numbers(self, finding: Finding, stage: Stage) -> None:
         exhibits: tuple[Exhibit, ...] = ()
@@ -184,8 +198,7 @@ class Check:
             rows = {seeds[0]: seed_row(seeds[0], finding)}
         # The near seeds are the same in every run, so their p-value must not add up over runs.
         repeats = not stage.tasks[0].first_stage and not _within(finding, self.limits.stages[0])
-        self.result = replace(
-            self.result,
+        self._for_record.update(
             seeds=tuple(rows.get(seed) or SeedResult(seed, None, None) for seed in seeds),
             statistic=number(finding.statistic),
             p_value=None if repeats else number(finding.p_value),

@@ -127,7 +127,7 @@ class Trial:
         """Confirm what is suspicious, unless the case has failed for good; or refine; or end."""
         checks = list(self._checks.values())
         suspicious = [check for check in checks if check.open]
-        failed = [c.key for c in checks if c.result.verdict == "fail" and not c.open]
+        failed = [c.key for c in checks if c.verdict == "fail" and not c.open]
         if suspicious and failed == self._excused:  # no new failure to ask the references about
             return self._confirm(suspicious)
         references = inspect_references(checks)
@@ -182,7 +182,7 @@ class Trial:
         checks = self._checks.values()
         return (
             any(check.finding.too_coarse for check in checks)
-            and not any(check.result.verdict in ("fail", "error") for check in checks)
+            and not any(check.verdict in ("fail", "error") for check in checks)
             and self._refinements + 1 < _ATTEMPTS
             and any(claim.refined() for claim in self.claims)
         )

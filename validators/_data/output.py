@@ -41,7 +41,7 @@ def as_array(output: Any) -> Array:
         raise OutputError("the generator returned rows of unequal lengths") from None
     if np.ma.is_masked(output):
         return np.asarray(np.ma.filled(output.astype(float), np.nan))
-    if values.dtype.name == "bfloat16":
+    if values.dtype.type.__name__ == "bfloat16":
         return values.astype(np.float32).view(BFLOAT16)
     # numpy turns whole numbers on both sides of 2**63 into doubles, and loses their digits.
     if values.dtype == float and isinstance(output, list) and all(type(v) is int for v in output):

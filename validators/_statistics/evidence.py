@@ -87,8 +87,11 @@ def poisson(k: Any, mean: Any, allowed: Any = 0.0) -> Evidence:
 
 def _gamma_cdf(shape: Any, x: Any) -> Floats:
     """`gammainc` is too small in the far tail of a large shape, where Wilson-Hilferty is exact."""
-    cube_root = special.ndtr((np.cbrt(x / shape) - 1 + 1 / (9 * shape)) * np.sqrt(9 * shape))
-    return np.asarray(np.where(shape > 1e5, cube_root, special.gammainc(shape, x)))
+    result = special.gammainc(shape, x)
+    if (large := shape > 1e5).any():
+        cube_root = special.ndtr((np.cbrt(x / shape) - 1 + 1 / (9 * shape)) * np.sqrt(9 * shape))
+        result = np.where(large, cube_root, result)
+    return np.asarray(result)
 
 
 def _deviance(k: Any, mean: Any) -> Floats:
