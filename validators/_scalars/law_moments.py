@@ -34,7 +34,7 @@ def tally_powers(claim: Distribution, details: ScalarDetails) -> Tally:
         z = details.x[block] - law.mean
         z *= 1 / deviation
         square = z * z
-        powers += np.array([len(z), z.sum(), square.sum(), square @ z, square @ square])
+        powers += np.array([len(z), z.sum(), z @ z, square @ z, square @ square])
     exact, resolution = details.value_counts is not None, details.resolution
     shift = 0.0 if exact else float(resolution.error(abs(law.mean) + deviation) / deviation)
     if resolution.lumps_huge and np.abs(details.extremes).max() >= resolution.overflow:
