@@ -152,10 +152,8 @@ def _ties(claim: Distribution, sample: Sample[Claim], details: ScalarDetails) ->
     repeats *= np.abs(claim.scalar_law.fast_cdf(tied.astype(float)) - 0.5) < 0.5
     pairs = n * (n - 1) / 2 / stride
     tally: Tally = {"ties": int(repeats.sum()), "allowed": pairs * cap, "pairs": pairs}
-    if (
-        claim.scalar_law.integer and details.resolution.bits == 53
-    ):  # at least half of the values have this mass and count
-        tally["due"] = 0.3 * pairs * fine[len(fine) // 4] * len(fine) / len(probed)
+    if claim.scalar_law.integer and details.resolution.bits == 53:
+        tally["due"] = pairs * _least_chance_of_a_tie(probed, fine[len(fine) // 4], cap)
     if not stated and not claim.scalar_law.integer:
         tally["single"] = [Resolution.of(details.x, least=24).bits == 24]
     if stride == 1:
@@ -173,6 +171,16 @@ def _ties(claim: Distribution, sample: Sample[Claim], details: ScalarDetails) ->
         tally["ends"] = [Ends(details.extremes, len(values), cap, details.resolution)]
     tally |= grid_of_values(claim, details, granularity if stated else 2.0**-_GRID_BITS)
     return tally | grid_of_uniforms(claim, details, cap) if sample.first_of_seed else tally
+
+
+def _least_chance_of_a_tie(masses: Floats, typical: float, cap: float) -> float:
+    """A lower bound for two draws, from the share of the draws' `masses` that are that heavy.
+
+    A mean would be sharper, but noise in the law's CDF would raise it. The factor allows for
+    triples, which count as two ties, and for ties that fall in different bins.
+    """
+    share = np.mean((masses >= 0.99 * typical) & (masses <= cap))
+    return float(0.85 * typical * max(share - 4 * np.sqrt(share * (1 - share) / len(masses)), 0))
 
 
 def _masses(claim: Distribution, details: ScalarDetails, x: Floats) -> Floats:

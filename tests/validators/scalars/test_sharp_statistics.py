@@ -98,3 +98,20 @@ def test_noise_that_is_used_twice_in_a_vector_shows(judged, dtype, share, verdic
 
     claim = vb.MultivariateNormal(np.zeros(4), np.eye(4))
     assert judged(draw, claim, n=16_000, seeds=5, validators=["resolution"])[0] == verdict
+
+
+@pytest.mark.parametrize(("replace", "verdict"), [(False, "fail"), (True, "pass")])
+def test_ten_missing_ties_are_noticed(replace, verdict):
+    def draw(rng, n):
+        return rng.choice(10**8, n, replace=replace)
+
+    run = vb.check(draw, stats.randint(0, 10**8), n=20_000, validators=["resolution"])
+    assert run.verdict == verdict
+
+
+@pytest.mark.parametrize(
+    "law", [stats.randint(0, 200_000), stats.boltzmann(1e-7, 10**6), stats.geom(1e-6)]
+)
+def test_thousands_of_ties_are_not_too_few_for_their_law(law):
+    run = vb.check(law.rvs, law, n=100_000, validators=["resolution"])
+    assert run.cases[0].checks[0].p_value > 0.5
