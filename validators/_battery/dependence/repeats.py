@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from variatebench.validators._battery.dependence.streams import opens_stream
 from variatebench.validators._battery.dependence.stretches import (
     SURPRISE_P,
     find_stretches,
@@ -45,8 +46,7 @@ class Repeats(Validator[Claim]):
 
     def tally(self, sample: Sample[Claim]) -> Tally | None:
         keys = sample.keys(_HEAD)
-        independent = sample.first_claim and sample.uniforms is not None
-        if not (independent and sample.first_of_seed) or keys is None or len(keys) < 2:
+        if not opens_stream(sample) or keys is None or len(keys) < 2:
             return None
         counts = sample.shared(value_counts)
         stretches = sample.shared(find_stretches)

@@ -49,15 +49,15 @@ def opens_stream(sample: Sample[Claim]) -> bool:
     return first and sample.keys() is not None and sample.uniforms is not None
 
 
-def head_of(sample: Sample[Claim], length: int = _HEAD) -> Head:
-    keys = sample.keys(length)
+def head_of(sample: Sample[Claim]) -> Head:
+    keys = sample.keys(_HEAD)
     assert keys is not None
     if sample.observation.surprise is None:  # given the values, all their orders are equally likely
         counts = find_ties(keys)[1]
         surprise = special.gammaln(len(keys) + 1) - special.gammaln(counts + 1).sum()
     else:
         surprise = np.resize(sample.observation.surprise, len(keys)).sum()
-    scores = sample.scores[0][:length].astype(np.float16)
+    scores = sample.scores[0][:_HEAD].astype(np.float16)
     spelled = str(keys.tolist()).encode() if keys.dtype.hasobject else keys.tobytes()
     digest = hashlib.sha256(spelled).digest()
     return Head(digest, float(surprise), scores, sample.shared(find_stretches))
