@@ -9,9 +9,9 @@ from markupsafe import Markup
 from matplotlib import colormaps
 from matplotlib.colors import Normalize, to_hex
 
-from variatebench.reports._plots.scale import Scale
+from variatebench.reports._plots.scale import Scale, Ticks
 from variatebench.reports._plots.shapes import as_array, as_grid, bar_edges, pieces, ribbon
-from variatebench.reports._plots.svg import DASHES, Panel, Ticks
+from variatebench.reports._plots.svg import DASHES, Panel
 from variatebench.reports._summary.wording import number, printable
 from variatebench.validators._data.exhibits import Heatmaps, Plot, Series
 

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from variatebench.reports._summary.wording import number, printable
 
 Array = NDArray[np.float64]
+Ticks = tuple[Array, list[str]]  # their places and their labels
 _MARGIN = 0.04
 LARGEST = 1e300  # beyond it, a span would overflow
 
@@ -32,7 +33,7 @@ class Scale:
         """NaN stands for a gap, or for a value that a logarithmic axis cannot show."""
         return (self._straighten(values) - self._low) / (self._high - self._low)
 
-    def ticks(self, given: Mapping[str, float] | None = None) -> tuple[Array, list[str]]:
+    def ticks(self, given: Mapping[str, float] | None = None) -> Ticks:
         if given:
             return self.place(list(given.values())), [printable(label) for label in given]
         values = self._log_ticks() if self._log else self._even_ticks(self._low, self._high)

@@ -15,11 +15,10 @@ from markupsafe import Markup
 from matplotlib.image import imsave
 from numpy.typing import NDArray
 
-from variatebench.reports._plots.scale import Array
+from variatebench.reports._plots.scale import Array, Ticks
 from variatebench.reports._summary.wording import printable
 from variatebench.validators._data.exhibits import Heatmaps, Plot
 
-Ticks = tuple[Array, list[str]]
 # The lengths of dashes and gaps, in widths of the line.
 DASHES = {"solid": (), "dashed": (3.7, 1.6), "dotted": (1, 1.65), "dashdot": (6.4, 1.6, 1, 1.6)}
 _ENDS = {"solid": "round", "dot": "round", "square": "square"}

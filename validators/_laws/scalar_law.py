@@ -137,6 +137,7 @@ class ScalarLaw(Law):
             return self.fast_cdf(low), self.fast_cdf(high)
         high = self.fast_cdf.where_smooth(x)
         rest = np.flatnonzero(np.isnan(high))
+        # No stored value has noticeable mass: not even 0, or an end of the support.
         if self.continuous and self._cell_masses(resolution)[1].max() < 1e-9:
             high[rest] = self.cdf(x[rest])
             return high, high

@@ -29,6 +29,7 @@ from variatebench.validators._statistics.evidence import (
 )
 
 _CRITICAL = 2.492  # the limit law's upper 5% point
+_NODES_OF_A_TERM = 64
 _WAYS = ("Single seeds fit too badly", "Single seeds fit too well", "The seeds are uneven")
 
 
@@ -36,10 +37,10 @@ def _limit_tail_rule() -> tuple[Floats, Floats]:
     """Smirnov's formula for the weights 1/(j(j+1)), as P(A² > a) = Σ w·exp(−λa/2)."""
     k = np.arange(1, 41)[:, None]
     low, high = (2 * k - 1) * 2 * k, 2 * k * (2 * k + 1)
-    angles = (np.arange(64) + 0.5) * np.pi / 64
+    angles = (np.arange(_NODES_OF_A_TERM) + 0.5) * np.pi / _NODES_OF_A_TERM
     nodes = (low + high) / 2 + (high - low) / 2 * np.cos(angles)
     determinant = np.abs(np.cos(np.pi / 2 * np.sqrt(1 + 4 * nodes))) / (np.pi * nodes)
-    weights = (-1.0) ** (k + 1) * (high - low) / 2 * np.sin(angles) / 64
+    weights = (-1.0) ** (k + 1) * (high - low) / 2 * np.sin(angles) / _NODES_OF_A_TERM
     return nodes.ravel(), (weights / (nodes * np.sqrt(determinant))).ravel()
 
 
@@ -49,8 +50,8 @@ _NODES, _WEIGHTS = _limit_tail_rule()
 def anderson_darling_p_value(a2: float) -> float:
     if a2 < 0.02:
         return 1.0
-    # The terms from the k-th on are below exp(−2a(k − 1)²) of the first; 64 nodes make a term.
-    used = slice(64 * (int(np.sqrt(20 / a2)) + 1))
+    # The terms from the k-th on are below exp(−2a(k − 1)²) of the first.
+    used = slice(_NODES_OF_A_TERM * (int(np.sqrt(20 / a2)) + 1))
     return min(max(float(_WEIGHTS[used] @ np.exp(_NODES[used] * (-a2 / 2))), 0.0), 1.0)
 
 
